@@ -1,0 +1,107 @@
+"""The contract between a radio's driver and whoever uses it."""
+
+from collections.abc import Awaitable, Callable, Mapping
+from typing import Any, TypeVar
+
+from .errors import NotAvailable
+from .items import Action, AnyAction, AnyItem, Item
+from .link.channel import Health
+from .specs import Specs
+from .state import State
+
+T = TypeVar("T")
+A = TypeVar("A")
+
+
+class Driver:
+    """One radio. A subclass fills the tables, and what it can do is read off them.
+
+    A driver promises:
+
+    * All it learns goes into `state` at once, asked for or not. `VFO`, `SPLIT` and the frequency
+      and mode of the VFO in use are there once `start` and one read of each of `polls` are done.
+    * A write that returns was confirmed by the radio, and `state` shows the result. One that was
+      not raises a `RigError` and leaves `state` true.
+    * A read never switches the radio's VFO. A write that has to switch it switches back, keeps
+      the detour out of `state`, and is refused while the radio transmits.
+    * Writing `Ptt.OFF` sends the unkey before anything else, whatever `state` says. It works
+      before `start` and between the exchanges of any other call.
+
+    The caller promises to make one call at a time, unkeying excepted. A call that keys may be
+    cancelled between exchanges; an unkey then follows.
+    """
+
+    meter_interval = 0.2
+    """Seconds between readings of a meter that somebody is watching."""
+
+    def __init__(self, specs: Specs, health: Health | None = None) -> None:
+        self.specs = specs
+        self.health = health or Health()
+        self.state = State()
+        self.getters: dict[AnyItem, Callable[[], Awaitable[object]]] = {}
+        """Each asks the radio and stores the answer, and may store other items on the way. One
+        whose item is out of reach just now (the other VFO's mode) returns without asking."""
+        self.setters: dict[AnyItem, Callable[[Any], Awaitable[object]]] = {}
+        self.actions: dict[AnyAction, Callable[[Any], Awaitable[Any]]] = {}
+        self.remembered: set[AnyItem] = set()
+        """Items without a getter, for which the last value known stands."""
+        self.polls: dict[AnyItem, float] = {}
+        """Items to keep fresh at all times, in reading order, with the seconds each may age. One
+        of them must reach the radio at least every 2 s. Other items are read on demand."""
+        self.merged: frozenset[AnyItem] = frozenset()
+        """Items so costly to write that waiting writes should go together to `write_merged`."""
+
+    async def start(self) -> None:
+        """Greet the radio and turn its reports on. Called again after every outage.
+
+        Raises `PoweredOff` if the radio answers from standby.
+        """
+
+    async def stop(self) -> None:
+        """Leave the radio as it was found."""
+
+    def can_read(self, item: AnyItem) -> bool:
+        return item in self.getters or item in self.remembered
+
+    def check(self, key: AnyItem | AnyAction, value: Any) -> None:
+        """Raise at once, without I/O, if this value can never be written or this action done."""
+
+    def raw_transmits(self, data: bytes) -> bool:
+        """Whether these raw bytes might key the radio."""
+        return False
+
+    def merge_after(self) -> float:
+        """The time on the event loop's clock before which `write_merged` should not be called."""
+        return 0.0
+
+    async def read(self, item: Item[T]) -> T | None:
+        """Ask the radio. Gives the last value known, or None, where it cannot be asked."""
+        if item in self.getters:
+            await self.getters[item]()
+        elif item not in self.remembered:
+            raise NotAvailable(f"this radio cannot report its {item}")
+        return self.state.get(item)
+
+    def check_write(self, item: Item[T], value: T) -> None:
+        if item not in self.setters:
+            raise NotAvailable(f"this radio's {item} cannot be set")
+        self.check(item, value)
+
+    async def write(self, item: Item[T], value: T) -> None:
+        self.check_write(item, value)
+        await self.setters[item](value)
+
+    async def write_merged(self, changes: Mapping[AnyItem, Any]) -> None:
+        """Make several changes, oldest first, as cheaply as the radio allows."""
+        for item, value in changes.items():
+            await self.write(item, value)
+
+    def check_action(self, action: Action[A, T], argument: A) -> None:
+        if action not in self.actions:
+            raise NotAvailable(f"this radio does not offer {action}")
+        self.check(action, argument)
+
+    async def perform(self, action: Action[A, T], argument: A) -> T:
+        self.check_action(action, argument)
+        result: T = await self.actions[action](argument)
+        return result

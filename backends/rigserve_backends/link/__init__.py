@@ -1,0 +1,1 @@
+"""Getting bytes to a device and back: ports, pacing and retries."""

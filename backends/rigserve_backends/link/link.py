@@ -1,0 +1,185 @@
+"""One port, kept open, with one exchange on it at a time."""
+
+import contextlib
+import functools
+import logging
+import math
+from collections.abc import AsyncIterator, Callable, Iterator
+
+import anyio
+
+from ..changes import Changes
+from ..errors import LinkDown
+from .address import DeviceAddress, TcpAddress, parse_address
+from .port import ModemLine, Opener, Port, SerialSettings
+from .priority import PriorityLock
+
+TRACE = 5
+"""The logging level at which every byte is shown."""
+
+REOPEN_EVERY = 0.25
+SEND_TIMEOUT = 2.0
+SILENT_CONNECTION = 4.0
+"""Seconds of unanswered requests after which a network connection is presumed dead."""
+
+log = logging.getLogger(__name__)
+
+
+class Link:
+    """Owns a port: `run` opens it, reads it, and opens it again whenever it breaks.
+
+    Drivers talk through a `Channel`; several may share one link.
+    """
+
+    def __init__(
+        self, name: str, opener: Opener, *, byte_time: float = 0.0, networked: bool = False
+    ) -> None:
+        self.name = name
+        self.byte_time = byte_time
+        self.error: LinkDown | None = None
+        """Why the port is closed. None while it is open, and before the first attempt."""
+        self.changes = Changes()
+        """Notified when the port opens, closes or fails to open."""
+        self.receivers: list[Callable[[bytes], None]] = []
+        """Each is called with all bytes that arrive."""
+        self.on_close: list[Callable[[LinkDown], None]] = []
+        self._opener = opener
+        self._networked = networked
+        self._port: Port | None = None
+        self._reading: anyio.CancelScope | None = None
+        self._wanted = True
+        self._lock = PriorityLock()
+        self._quiet_until = -math.inf
+        self._heard_at = -math.inf
+
+    @classmethod
+    def to(cls, name: str, settings: SerialSettings) -> "Link":
+        """A link to a device path, `host:port` or `rfc2217://host:port`."""
+        address = parse_address(name)
+        opener: Opener
+        if isinstance(address, TcpAddress):
+            from .tcp_port import open_tcp
+
+            opener = functools.partial(open_tcp, address)
+        else:
+            from .serial_port import open_serial
+
+            target = address.path if isinstance(address, DeviceAddress) else address.url
+            opener = functools.partial(open_serial, target, settings)
+        networked = not isinstance(address, DeviceAddress)
+        return cls(name, opener, byte_time=settings.byte_time, networked=networked)
+
+    @property
+    def is_open(self) -> bool:
+        return self._port is not None
+
+    async def tried(self) -> None:
+        """Wait until the port is open or has failed to open."""
+        await self.changes.wait_for(lambda: self.is_open or self.error)
+
+    def want(self, wanted: bool) -> None:
+        """Let go of the port so that another program can have it, or take it again."""
+        if wanted != self._wanted:
+            self._wanted = wanted
+            if wanted:
+                self.error = None
+            else:
+                self._drop(LinkDown(f"{self.name} is closed while it is not needed"))
+            self.changes.notify()
+
+    async def run(self) -> None:
+        while True:
+            await self.changes.wait_for(lambda: self._wanted)
+            try:
+                port = await self._opener()
+            except LinkDown as error:
+                self.error = error
+                self.changes.notify()
+            else:
+                async with port:
+                    if self._wanted:
+                        await self._read(port)
+            if self.error and self._wanted:
+                await anyio.sleep(REOPEN_EVERY)
+
+    async def _read(self, port: Port) -> None:
+        self._port, self.error, self._heard_at = port, None, anyio.current_time()
+        self.changes.notify()
+        try:
+            with anyio.CancelScope() as self._reading:
+                while True:
+                    data = await port.receive()
+                    self._heard_at = anyio.current_time()
+                    log.log(TRACE, "%s < %r", self.name, data)
+                    for receiver in self.receivers:
+                        receiver(data)
+        except LinkDown as error:
+            self._drop(error)
+        finally:
+            self._drop(LinkDown(f"{self.name} is closed"))
+
+    def _drop(self, error: LinkDown) -> None:
+        if self._port is not None:
+            self._port, self.error = None, error
+            if self._reading:
+                self._reading.cancel()
+            for listener in self.on_close:
+                listener(error)
+            self.changes.notify()
+
+    def _open_port(self) -> Port:
+        if self._port is None:
+            raise LinkDown(str(self.error or f"{self.name} is not open yet"))
+        return self._port
+
+    @contextlib.asynccontextmanager
+    async def turn(self) -> AsyncIterator[None]:
+        """Have the wire alone, once the guard time of the last exchange is over."""
+        self._open_port()
+        while True:
+            async with self._lock:
+                if self._quiet_until > anyio.current_time():
+                    await anyio.sleep_until(self._quiet_until)
+                    if self._lock.outranked():
+                        continue
+                yield
+                return
+
+    def keep_quiet(self, until: float) -> None:
+        """Let no exchange start before this time on the event loop's clock."""
+        self._quiet_until = max(self._quiet_until, until)
+
+    def note_silence(self) -> None:
+        """A request went unanswered."""
+        if self._networked and anyio.current_time() - self._heard_at > SILENT_CONNECTION:
+            self._drop(LinkDown(f"{self.name} has stopped answering"))
+
+    async def send(self, data: bytes) -> None:
+        """Write to the port. Only for the holder of a `turn`."""
+        port = self._open_port()
+        log.log(TRACE, "%s > %r", self.name, data)
+        with self._watching(port):
+            with anyio.move_on_after(SEND_TIMEOUT):
+                return await port.send(data)
+            raise LinkDown(f"{self.name} takes no data; check the handshake setting and CTS")
+
+    async def set_line(self, line: ModemLine, high: bool) -> None:
+        """Change a modem line. That needs no turn, so it waits for no exchange."""
+        port = self._open_port()
+        log.log(TRACE, "%s > %s %s", self.name, line.name, "high" if high else "low")
+        with self._watching(port):
+            await port.set_line(line, high)
+
+    async def get_line(self, line: ModemLine) -> bool:
+        port = self._open_port()
+        with self._watching(port):
+            return await port.get_line(line)
+
+    @contextlib.contextmanager
+    def _watching(self, port: Port) -> Iterator[None]:
+        try:
+            yield
+        except LinkDown as error:
+            if port is self._port:
+                self._drop(error)
+            raise

@@ -1,0 +1,56 @@
+"""What a link needs of a port, whatever carries its bytes."""
+
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+from enum import Enum
+from typing import Literal
+
+from anyio.abc import ByteStream
+
+from ..errors import NotAvailable
+
+
+class ModemLine(Enum):
+    RTS = "rts"
+    DTR = "dtr"
+    CTS = "cts"
+    DSR = "dsr"
+    CD = "cd"
+
+
+Parity = Literal["None", "Odd", "Even", "Mark", "Space"]
+Handshake = Literal["None", "XONXOFF", "Hardware"]
+
+
+@dataclass(frozen=True)
+class SerialSettings:
+    baud: int = 9600
+    data_bits: int = 8
+    stop_bits: int = 1
+    parity: Parity = "None"
+    handshake: Handshake = "None"
+    rts: bool | None = None
+    """The line's level from the moment the port opens. None leaves it high, as systems do."""
+    dtr: bool | None = None
+
+    @property
+    def byte_time(self) -> float:
+        """Seconds that one byte takes on the wire."""
+        return (1 + self.data_bits + (self.parity != "None") + self.stop_bits) / self.baud
+
+
+class Port(ByteStream):
+    """An open port. Once it is broken, every method raises `LinkDown`."""
+
+    async def send_eof(self) -> None:
+        raise NotAvailable("a serial line cannot be half closed")
+
+    async def set_line(self, line: ModemLine, high: bool) -> None:
+        raise NotAvailable(f"this port has no {line.name} line")
+
+    async def get_line(self, line: ModemLine) -> bool:
+        raise NotAvailable(f"this port has no {line.name} line")
+
+
+Opener = Callable[[], Awaitable[Port]]
+"""Opens a port, or raises `LinkDown` with the cause."""

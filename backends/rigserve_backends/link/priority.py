@@ -1,0 +1,104 @@
+"""Who goes next when several tasks want one wire."""
+
+import contextlib
+from collections.abc import Iterator
+from contextvars import ContextVar
+from dataclasses import dataclass
+from enum import IntEnum
+
+import anyio
+import anyio.lowlevel
+
+PATIENCE = 1.0
+"""Seconds after which a waiting read ranks as a write, so that writers cannot starve it."""
+
+
+class Priority(IntEnum):
+    UNKEY = 0
+    KEY = 1
+    WRITE = 2
+    READ = 3
+    POLL = 4
+
+
+@dataclass
+class Urgency:
+    priority: Priority
+
+
+_urgency: ContextVar[Urgency | None] = ContextVar("urgency", default=None)
+
+
+@contextlib.contextmanager
+def urgency(priority: Priority) -> Iterator[None]:
+    """Give every exchange inside the block this priority. Outside any, they rank as writes."""
+    token = _urgency.set(Urgency(priority))
+    try:
+        yield
+    finally:
+        _urgency.reset(token)
+
+
+@dataclass(eq=False)
+class _Waiter:
+    urgency: Urgency
+    since: float
+    granted: anyio.Event
+
+    def rank(self, now: float) -> Priority:
+        priority = self.urgency.priority
+        return min(priority, Priority.WRITE) if now - self.since > PATIENCE else priority
+
+
+class PriorityLock:
+    """A lock that goes to the most urgent waiter, and among equals to the earliest.
+
+    With `inherit`, the holder takes on the priority of whoever waits for it, so that a poll in
+    the way of a key is not itself kept waiting at another lock.
+    """
+
+    def __init__(self, *, inherit: bool = False) -> None:
+        self._inherit = inherit
+        self._holder: Urgency | None = None
+        self._waiters: list[_Waiter] = []
+
+    async def __aenter__(self) -> None:
+        await self.acquire()
+
+    async def __aexit__(self, *exc_info: object) -> None:
+        self.release()
+
+    async def acquire(self) -> None:
+        await anyio.lowlevel.checkpoint_if_cancelled()
+        mine = _urgency.get() or Urgency(Priority.WRITE)
+        if self._holder is None:
+            self._holder = mine
+            return
+        if self._inherit:
+            self._holder.priority = min(self._holder.priority, mine.priority)
+        waiter = _Waiter(mine, anyio.current_time(), anyio.Event())
+        self._waiters.append(waiter)
+        try:
+            await waiter.granted.wait()
+        except BaseException:
+            if waiter.granted.is_set():
+                self.release()
+            else:
+                self._waiters.remove(waiter)
+            raise
+
+    def outranked(self) -> bool:
+        """Whether somebody more urgent than the holder is waiting."""
+        held = self._holder
+        return held is not None and any(w.urgency.priority < held.priority for w in self._waiters)
+
+    def release(self) -> None:
+        if not self._waiters:
+            self._holder = None
+            return
+        now = anyio.current_time()
+        chosen = min(self._waiters, key=lambda waiter: waiter.rank(now))
+        self._waiters.remove(chosen)
+        chosen.urgency.priority = chosen.rank(now)
+        self._holder = chosen.urgency
+        chosen.granted.set()

@@ -1,0 +1,1 @@
+"""One package per family of radios. Each names its models in `MODELS`."""

@@ -1,0 +1,56 @@
+"""What is known of one radio, and since when."""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import anyio
+
+from .items import AnyItem, Item
+
+T = TypeVar("T")
+
+
+class State:
+    """The driver stores what it learns here, in the order the radio said it.
+
+    That order is what keeps a read after a confirmed write from giving an older value.
+    """
+
+    def __init__(self) -> None:
+        self._values: dict[AnyItem, Any] = {}
+        self._times: dict[AnyItem, float] = {}
+        self.listeners: list[Callable[[AnyItem], None]] = []
+        """Called at once with each item whose value has changed. They must not block."""
+
+    def get(self, item: Item[T]) -> T | None:
+        value: T | None = self._values.get(item)
+        return value
+
+    def learnt_at(self, item: AnyItem) -> float:
+        """When the radio last vouched for the value, by the event loop's clock."""
+        return self._times.get(item, -math.inf)
+
+    def store(self, item: Item[T], value: T) -> None:
+        self._times[item] = anyio.current_time()
+        if self._values.get(item) != value:
+            self._values[item] = value
+            self._tell(item)
+
+    def assume(self, item: Item[T], value: T) -> None:
+        """Give an item a starting value that the radio has not vouched for."""
+        self._values.setdefault(item, value)
+
+    def expire(self, *items: AnyItem) -> None:
+        """Keep the values, but have them read again. With no arguments, all of them."""
+        for item in items or list(self._times):
+            self._times.pop(item, None)
+
+    def forget(self, item: AnyItem) -> None:
+        self._times.pop(item, None)
+        if self._values.pop(item, None) is not None:
+            self._tell(item)
+
+    def _tell(self, item: AnyItem) -> None:
+        for listener in self.listeners:
+            listener(item)
