@@ -19,8 +19,6 @@ from rigserve_backends.simulators.wire import Wire
 from rigserve_backends.vocabulary import RawCommand
 from tests.support.bench import running
 
-pytestmark = pytest.mark.usefixtures("autojump_clock")
-
 
 class Lines:
     def __init__(self):
@@ -63,14 +61,14 @@ async def ask(channel, word, priority=Priority.WRITE):
 @pytest.mark.parametrize(
     "fault", ["lost_requests", "lost_replies", "garbled_replies", "truncated_replies"]
 )
-async def test_one_spoilt_exchange_is_retried_unseen(fault):
+async def test_one_spoilt_exchange_is_retried_unseen(autojump_clock, fault):
     async with talking() as (channel, wire):
         setattr(wire.faults, fault, 1)
         assert await ask(channel, b"hello") == b"HELLO"
         assert (channel.health.retries, channel.health.unanswered) == (1, 0)
 
 
-async def test_silence_ends_after_the_retries():
+async def test_silence_ends_after_the_retries(autojump_clock):
     async with talking(retries=2) as (channel, wire):
         wire.faults.silent = True
         with pytest.raises(NoAnswer):
@@ -78,7 +76,7 @@ async def test_silence_ends_after_the_retries():
         assert wire.sent() == b"a\n" * 3
 
 
-async def test_unasked_frames_are_reported_and_shift_no_reply():
+async def test_unasked_frames_are_reported_and_shift_no_reply(autojump_clock):
     seen = []
     async with talking(seen.append) as (channel, wire):
         wire.faults.noise = b"NEWS\n"
@@ -87,7 +85,7 @@ async def test_unasked_frames_are_reported_and_shift_no_reply():
 
 
 @pytest.mark.parametrize("guard", [0, 0.1])
-async def test_waiters_go_by_priority(guard):
+async def test_waiters_go_by_priority(autojump_clock, guard):
     async with talking(guard=guard) as (channel, wire):
         async with trio.open_nursery() as nursery:
             nursery.start_soon(ask, channel, b"first")
@@ -97,7 +95,7 @@ async def test_waiters_go_by_priority(guard):
         assert wire.devices[0].heard == [b"first", b"unkey", b"key", b"write", b"read", b"poll"]
 
 
-async def test_an_unkey_overtakes_a_poll_that_is_sitting_out_the_guard_time():
+async def test_an_unkey_overtakes_a_poll_that_is_sitting_out_the_guard_time(autojump_clock):
     async with talking(guard=0.5) as (channel, wire):
         await ask(channel, b"first")
         async with trio.open_nursery() as nursery:
@@ -107,7 +105,7 @@ async def test_an_unkey_overtakes_a_poll_that_is_sitting_out_the_guard_time():
         assert wire.devices[0].heard == [b"first", b"unkey", b"poll"]
 
 
-async def test_writers_cannot_starve_a_read():
+async def test_writers_cannot_starve_a_read(autojump_clock):
     async with talking() as (channel, _):
 
         async def flood():
@@ -120,7 +118,7 @@ async def test_writers_cannot_starve_a_read():
                 assert await ask(channel, b"read", Priority.READ) == b"READ"
 
 
-async def test_guard_time_and_byte_gap_are_kept():
+async def test_guard_time_and_byte_gap_are_kept(autojump_clock):
     async with talking(guard=0.25, byte_gap=0.025) as (channel, wire):
         await ask(channel, b"ab")
         await ask(channel, b"cd")
@@ -129,7 +127,7 @@ async def test_guard_time_and_byte_gap_are_kept():
         assert second.time - answer.time == pytest.approx(0.25)
 
 
-async def test_a_cancelled_caller_leaves_no_half_frame():
+async def test_a_cancelled_caller_leaves_no_half_frame(autojump_clock):
     async with talking(byte_gap=0.025) as (channel, wire):
         with trio.move_on_after(0.03):
             await ask(channel, b"abcdef")
@@ -137,7 +135,7 @@ async def test_a_cancelled_caller_leaves_no_half_frame():
         assert wire.devices[0].heard == [b"abcdef", b"next"]
 
 
-async def test_unplugging_fails_the_exchange_at_once_and_the_link_returns():
+async def test_unplugging_fails_the_exchange_at_once_and_the_link_returns(autojump_clock):
     async with talking() as (channel, wire):
 
         async def pull():
@@ -154,7 +152,7 @@ async def test_unplugging_fails_the_exchange_at_once_and_the_link_returns():
         assert await ask(channel, b"again") == b"AGAIN"
 
 
-async def test_a_fault_in_one_driver_spares_the_port():
+async def test_a_fault_in_one_driver_spares_the_port(autojump_clock):
     async with talking() as (channel, _):
         Channel(channel.link, Lines(), Timing(), lambda frame: 1 / 0)
         assert await ask(channel, b"a") == b"A"
@@ -170,7 +168,7 @@ async def test_a_fault_in_one_driver_spares_the_port():
         (RawCommand(b"abc", terminator=b"\n"), b""),
     ],
 )
-async def test_raw(command, answer):
+async def test_raw(autojump_clock, command, answer):
     async with talking() as (channel, _):
         assert await channel.raw(command, b"\n") == answer
 
