@@ -37,6 +37,10 @@ class State:
             self._values[item] = value
             self._tell(item)
 
+    def touch(self, item: AnyItem) -> None:
+        """Note that the value, or the lack of one, is as fresh as it can be had."""
+        self._times[item] = anyio.current_time()
+
     def assume(self, item: Item[T], value: T) -> None:
         """Give an item a starting value that the radio has not vouched for."""
         self._values.setdefault(item, value)

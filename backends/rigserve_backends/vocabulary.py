@@ -265,6 +265,15 @@ class Shift(Enum):
     MINUS = "-"
 
 
+class Direction(Enum):
+    """The pattern of a tunable antenna."""
+
+    NORMAL = "normal"
+    REVERSE = "180"
+    BIDIRECTIONAL = "bidirectional"
+    THREE_QUARTER = "3/4"
+
+
 def _levels(names: str) -> frozenset[Level]:
     return frozenset(Level[name] for name in names.split())
 

@@ -54,19 +54,26 @@ def build_bench(model_name, *, device=None, conf=None, baud=None, **timing):
     return Bench(driver, device, wire, link)
 
 
+@contextlib.contextmanager
+def unwrapped():
+    """Let a lone exception out of the groups that nurseries put round it."""
+    try:
+        yield
+    except BaseExceptionGroup as group:
+        if len(group.exceptions) == 1:
+            raise group.exceptions[0] from None
+        raise
+
+
 @contextlib.asynccontextmanager
 async def running(*jobs):
-    """Run background jobs around a block, and let the block's own exception out unwrapped."""
-    try:
+    """Run background jobs around a block."""
+    with unwrapped():
         async with anyio.create_task_group() as tasks:
             for job in jobs:
                 tasks.start_soon(job)
             yield tasks
             tasks.cancel_scope.cancel()
-    except BaseExceptionGroup as group:
-        if len(group.exceptions) == 1:
-            raise group.exceptions[0] from None
-        raise
 
 
 @contextlib.asynccontextmanager

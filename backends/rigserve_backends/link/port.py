@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Literal
 
+import anyio
 from anyio.abc import ByteStream
 
 from ..errors import NotAvailable
@@ -50,6 +51,24 @@ class Port(ByteStream):
 
     async def get_line(self, line: ModemLine) -> bool:
         raise NotAvailable(f"this port has no {line.name} line")
+
+
+class NoPort(Port):
+    """For a driver that talks to no device."""
+
+    @classmethod
+    async def open(cls) -> "NoPort":
+        return cls()
+
+    async def receive(self, max_bytes: int = 4096) -> bytes:
+        while True:
+            await anyio.sleep_forever()
+
+    async def send(self, item: bytes) -> None:
+        raise NotAvailable("this model has no port")
+
+    async def aclose(self) -> None:
+        pass
 
 
 Opener = Callable[[], Awaitable[Port]]

@@ -1,0 +1,1 @@
+"""Flags and station file, start-up, and the subcommands."""

@@ -1,0 +1,1 @@
+"""What the dialects share on the network: listening, access rules and limits."""

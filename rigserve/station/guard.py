@@ -1,0 +1,310 @@
+"""The transmit guard. Every way of keying, from every dialect, goes through here."""
+
+import contextlib
+import logging
+import math
+from collections.abc import Awaitable, Callable, Iterator
+from typing import Any, TypeVar
+
+import trio
+
+from rigserve_backends.errors import NotAvailable, Rejected, RigError
+from rigserve_backends.items import LEVEL, PTT, SPLIT, VFO, AnyAction, AnyItem
+from rigserve_backends.link.priority import Priority
+from rigserve_backends.vocabulary import METERS, Ptt
+
+from .antenna_contract import Antenna
+from .clients import Client, Parting
+from .lines import PttLine
+from .mirror import Mirror
+from .over import OWNERS_ITEMS, Over, disturbs
+from .settings import RadioSettings
+from .tuning import Tuning
+from .unkeying import Unkeyer
+
+T = TypeVar("T")
+
+LONGEST_HOLD = 8.0
+"""Seconds a key waits for an antenna. Clients give up on a reply after 10."""
+LOOK_EVERY = 0.2
+"""Seconds between looks at whether an over has ended by itself."""
+
+log = logging.getLogger(__name__)
+
+
+class TransmitGuard:
+    def __init__(
+        self, mirror: Mirror, tuning: Tuning, settings: RadioSettings, line: PttLine | None
+    ) -> None:
+        self.over: Over | None = None
+        self.antennas: list[Antenna] = []
+        self.unkeyer = Unkeyer(mirror, line, settings.keyed_marker)
+        self._mirror = mirror
+        self._driver = mirror.driver
+        self._changes = mirror.changes
+        self._tuning = tuning
+        self._settings = settings
+        self._line = line
+        self._attempts: dict[trio.CancelScope, Client | None] = {}
+        self._closed = False
+        mirror.on_outage.append(lambda: self.end("the radio has gone offline"))
+        mirror.state.listeners.append(self._expire_meters)
+        if line is not None:
+            line.link.on_close.append(self._line_lost)
+        if settings.keyed_marker is not None and settings.keyed_marker.exists():
+            self.unkeyer.owed = Over("an earlier run", 0, by_cat=True)
+
+    @property
+    def can_key(self) -> bool:
+        return self._line is not None or (self._settings.cat_ptt and PTT in self._driver.setters)
+
+    @property
+    def keys_by_line(self) -> bool:
+        return self._line is not None
+
+    @property
+    def transmitting(self) -> bool:
+        """Whether the radio is or may be on the air, whoever keyed it."""
+        owed = self.unkeyer.owed
+        if self.over is not None or (owed is not None and owed.keyed_by):
+            return True
+        return self._mirror.state.get(PTT) not in (Ptt.OFF, None)
+
+    async def key(self, client: Client, ptt: Ptt) -> None:
+        if not self.can_key:
+            raise NotAvailable("there is no way to key this radio; choose one with -P")
+
+        async def press(over: Over) -> None:
+            if self._line is not None:
+                over.by_line = True
+                await self._line.key()
+            else:
+                over.by_cat = True
+                chooses = self._driver.specs.chooses_ptt_audio
+                await self._driver.write(PTT, ptt if chooses else Ptt.ON)
+            over.held = True
+            self._expire_meters(PTT)
+
+        await self.transmit(client, press)
+        if self._settings.post_ptt_delay:
+            await trio.sleep(self._settings.post_ptt_delay)
+
+    async def transmit(self, client: Client, send: Callable[[Over], Awaitable[T]]) -> T:
+        """Call `send`, which puts the radio on the air, if and when that is allowed."""
+        deadline = trio.current_time() + LONGEST_HOLD
+        await self._mirror.ready()
+        try:
+            with self._attempt(client):
+                if self.unkeyer.owed is not None:
+                    async with self.unkeyer.keying:  # let an unkey on its way arrive
+                        pass
+                while True:
+                    async with self._mirror.turn(Priority.KEY):
+                        await self._look_before_keying()
+                        self.admit(client)
+                        if not self._antenna_holds(client):
+                            return await self._send(self._claim(client), send)
+                    await self._wait_for_antennas(client, deadline)
+        except RigError:
+            if self._mirror.outage is None and self.unkeyer.owed is not None:
+                with contextlib.suppress(RigError):
+                    await self.unkeyer.settle()
+            raise
+
+    async def prolong(self, over: Over, send: Callable[[Over], Awaitable[object]]) -> None:
+        """Call `send` to add to an over, unless that has ended."""
+        with self._attempt(None):
+            async with self._mirror.turn(Priority.WRITE):
+                if self.over is over:
+                    await self._send(over, send)
+
+    def adopt(self, client: Client) -> None:
+        """A client's command has keyed the radio unforeseen. Make that its over."""
+        self._claim(client).by_cat = True
+        if client.parting is Parting.ABRUPT:
+            self.end(f"{client} has gone")
+
+    def admit(self, client: Client) -> None:
+        """Raise unless this client may transmit, here and now."""
+        if self._closed or client.parting is Parting.ABRUPT:
+            raise Rejected("rigserve is stopping" if self._closed else "the client has gone")
+        if self.unkeyer.owed is not None:
+            raise Rejected("the radio has not confirmed the last unkey")
+        if self.over is not None:
+            self.over.keep_for_owner(client)
+        self._check_range(self._tuning.tx_frequency)
+
+    def permits_write(self, client: Client, item: AnyItem, value: Any) -> bool:
+        """Raise if an over forbids this write. False if it should pass without being sent."""
+        if self.over is None or item not in OWNERS_ITEMS:
+            return True
+        old = self._tuning.split if item is SPLIT else self._mirror.state.get(item)
+        if value == old:
+            return False
+        if disturbs(item, old, value):
+            self.over.keep_for_owner(client)
+        self._check_range(self._tuning.tx_frequency_after(item, value))
+        return True
+
+    def permit_action(self, client: Client, action: AnyAction) -> None:
+        if self.over is not None and action.retunes:
+            self.over.keep_for_owner(client)
+
+    async def unkey(self) -> None:
+        """Somebody asked for receive. That is sent even if rigserve did not key the radio."""
+        self.end(None)
+        by_cat = self._line is None and self.can_key
+        self.unkeyer.owe(Over("", trio.current_time(), by_cat=by_cat))
+        if by_cat:
+            await self._mirror.ready()
+        await self.unkeyer.settle()
+        if self._line is not None and self._mirror.outage is None:
+            # A poll that was in flight may have brought back the state from before.
+            with contextlib.suppress(RigError):
+                async with self._mirror.turn(Priority.WRITE):
+                    await self._mirror.refresh(PTT)
+
+    def end(self, reason: str | None) -> None:
+        """Drop every key that waits, and have the over, if there is one, unkeyed."""
+        for attempt in self._attempts:
+            attempt.cancel()
+        over, self.over = self.over, None
+        if over is not None:
+            if reason:
+                log.warning("unkeying %s: %s", self._mirror.name, reason)
+            over.pass_to(None)
+            self.unkeyer.owe(over)
+
+    def close(self) -> None:
+        self._closed = True
+        self.end("rigserve is stopping")
+
+    def client_left(self, client: Client) -> None:
+        owns = self.over is not None and self.over.owner is client
+        if client.parting is Parting.ABRUPT:
+            for attempt, asker in self._attempts.items():
+                if asker is client:
+                    attempt.cancel()
+            if owns:
+                self.end(f"{client} has gone")
+        elif owns and self.over is not None:
+            self.over.pass_to(None)
+
+    async def run(self) -> None:
+        async with trio.open_nursery() as nursery:
+            nursery.start_soon(self.unkeyer.run)
+            nursery.start_soon(self._enforce_limits)
+            nursery.start_soon(self._notice_ends)
+
+    @contextlib.contextmanager
+    def _attempt(self, client: Client | None) -> Iterator[None]:
+        with trio.CancelScope() as scope:
+            self._attempts[scope] = client
+            try:
+                yield
+            finally:
+                del self._attempts[scope]
+        if scope.cancelled_caught:
+            raise Rejected("keying was called off by an unkey or a disconnection")
+
+    def _claim(self, client: Client) -> Over:
+        if self.over is None:
+            self.unkeyer.mark(True)
+            self.over = Over(str(client), trio.current_time())
+        self.over.keyed_by = str(client)
+        self.over.pass_to(None if client.parting else client)
+        self._changes.notify()
+        return self.over
+
+    async def _send(self, over: Over, send: Callable[[Over], Awaitable[T]]) -> T:
+        try:
+            async with self.unkeyer.keying:
+                result = await send(over)
+                await trio.lowlevel.checkpoint_if_cancelled()
+                return result
+        except BaseException as error:  # the radio may have heard it all the same
+            if self.over is over:
+                self.end(f"keying failed: {error}" if isinstance(error, Exception) else None)
+            raise
+        finally:
+            self._changes.notify()
+
+    async def _look_before_keying(self) -> None:
+        """The dial may have moved since the last poll, and here the frequency matters."""
+        if self.over is None and (self._settings.tx_ranges or self.antennas):
+            now = trio.current_time()
+            await self._mirror.refresh(VFO, SPLIT, since=now)
+            await self._mirror.refresh(self._tuning.tx_item(self._tuning.split), since=now)
+
+    def _antenna_holds(self, client: Client) -> bool:
+        if self.over is not None and self.over.held:
+            return False
+        holds = [antenna.holds_key() for antenna in self.antennas]  # each must start its move
+        if any(holds) and client.parting:
+            raise Rejected("the client left while the antenna was moving")
+        return any(holds)
+
+    async def _wait_for_antennas(self, client: Client, deadline: float) -> None:
+        with trio.move_on_at(deadline) as waiting:
+            await self._changes.wait_for(lambda: not self._antenna_holds(client))
+        if waiting.cancel_called:
+            raise Rejected(f"the antenna was still not in place after {LONGEST_HOLD:g} s")
+
+    def _check_range(self, frequency: int | None) -> None:
+        ranges = self._settings.tx_ranges
+        if not ranges:
+            return
+        if frequency is None:
+            raise Rejected("the transmit frequency is not known, so --tx-ranges cannot be met")
+        if not any(low <= frequency <= high for low, high in ranges):
+            raise Rejected(f"{frequency / 1e6:.6f} MHz is outside --tx-ranges")
+
+    def _expire_meters(self, item: AnyItem) -> None:
+        if item is PTT:
+            self._mirror.state.expire(*(LEVEL[meter] for meter in METERS))
+
+    def _line_lost(self, error: RigError) -> None:
+        if self.over is not None and self.over.by_line:
+            self.end(str(error))
+
+    async def _enforce_limits(self) -> None:
+        timeout = self._settings.tx_timeout or math.inf
+        while True:
+            with trio.move_on_at(self.over.started + timeout if self.over else math.inf):
+                await self._changes.wait()
+            if self.over is None:
+                continue
+            try:
+                if trio.current_time() >= self.over.started + timeout:
+                    raise Rejected(f"on the air for {timeout:g} s, the limit of --tx-timeout")
+                self._check_range(self._tuning.tx_frequency)
+            except Rejected as breach:
+                self.end(str(breach))
+
+    async def _notice_ends(self) -> None:
+        while True:
+            await self._changes.wait_for(lambda: self.over)
+            await trio.sleep(LOOK_EVERY)
+            over = self.over
+            if over is None or not self._may_have_ended(over):
+                continue
+            with contextlib.suppress(RigError):
+                async with self._mirror.turn(Priority.READ):
+                    await self._mirror.refresh(PTT)
+                    receiving = self._mirror.state.get(PTT) in (Ptt.OFF, None)
+                    if receiving and self.over is over and self._may_have_ended(over):
+                        self._finish(over)
+
+    def _may_have_ended(self, over: Over) -> bool:
+        if over.held:
+            return not over.by_line and self._mirror.state.get(PTT) is Ptt.OFF
+        return not over.morse and trio.current_time() >= over.lasts_until
+
+    def _finish(self, over: Over) -> None:
+        if over.held:
+            self.end("the radio went back to receive by itself")
+            return
+        over.pass_to(None)
+        self.over = None
+        self.unkeyer.mark(False)
+        self._changes.notify()

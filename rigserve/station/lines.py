@@ -1,0 +1,52 @@
+"""PTT and carrier detect on modem lines."""
+
+import trio
+
+from rigserve_backends.errors import NotAvailable
+from rigserve_backends.link.link import Link
+from rigserve_backends.link.port import ModemLine
+
+OPEN_TIMEOUT = 3.0
+
+
+class PttLine:
+    """RTS or DTR as the key. Its link must open with that line low."""
+
+    def __init__(self, link: Link, line: ModemLine, *, share: bool = False) -> None:
+        """With `share`, the port is left free for other programs while receiving."""
+        self.link = link
+        self.line = line
+        self._share = share
+        self._maybe_high = False
+        if share:
+            link.want(False)
+
+    async def key(self) -> None:
+        if self._share:
+            self.link.want(True)
+        with trio.move_on_after(OPEN_TIMEOUT):
+            await self.link.tried()
+        was_high, self._maybe_high = self._maybe_high, self.link.is_open or self._maybe_high
+        try:
+            await self.link.set_line(self.line, True)
+        except NotAvailable:
+            self._maybe_high = was_high
+            raise
+
+    async def unkey(self) -> None:
+        if self._maybe_high:
+            await self.link.set_line(self.line, False)
+            self._maybe_high = False
+        if self._share:
+            self.link.want(False)
+
+
+class CarrierLine:
+    """CTS, DSR or CD as carrier detect."""
+
+    def __init__(self, link: Link, line: ModemLine) -> None:
+        self._link = link
+        self._line = line
+
+    async def read(self) -> bool:
+        return await self._link.get_line(self._line)

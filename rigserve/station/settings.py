@@ -1,0 +1,26 @@
+"""What a user may choose about how a radio is shared."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class RadioSettings:
+    tx_timeout: float = 600
+    """Seconds after which an over is ended; 0 for never."""
+    tx_ranges: tuple[tuple[int, int], ...] = ()
+    """Where keying is allowed, in hertz with the ends included; empty for anywhere."""
+    cat_ptt: bool = True
+    """Key by command where no modem line does it."""
+    post_ptt_delay: float = 0
+    lo_freq: int = 0
+    """A transverter's offset: the frequency on the air less the radio's own."""
+    cache_timeout: float | None = None
+    """Seconds beyond which a value is read from the radio again before it is served."""
+    poll_interval: float | None = None
+    """Poll at least this often."""
+    auto_power_on: bool = False
+    auto_power_off: bool = False
+    close_when_idle: bool = False
+    keyed_marker: Path | None = None
+    """A file that exists while the radio is keyed, for whoever clears up after a crash."""

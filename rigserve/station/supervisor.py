@@ -1,0 +1,172 @@
+"""Reaching the radio, and reaching it again after every outage."""
+
+import contextlib
+import logging
+from collections.abc import Callable
+
+import trio
+
+from rigserve_backends.errors import LinkDown, PoweredOff, Rejected, RigError
+from rigserve_backends.items import POWER
+from rigserve_backends.link.link import Link
+from rigserve_backends.link.priority import Priority
+
+from .guard import TransmitGuard
+from .mirror import Mirror
+from .settings import RadioSettings
+from .unkeying import RETRY_EVERY
+
+TRY_EVERY = 0.5
+UNKEYS_GO_FIRST = 0.01
+"""Seconds of head start for another radio on the same port that is owed an unkey."""
+UNKEY_PATIENCE = 4.0
+"""Seconds for which a stopping rigserve goes on trying to unkey."""
+POWER_UP_PATIENCE = 5.0
+
+log = logging.getLogger(__name__)
+
+
+class Supervisor:
+    def __init__(
+        self,
+        link: Link,
+        mirror: Mirror,
+        guard: TransmitGuard,
+        settings: RadioSettings,
+        in_use: Callable[[], bool],
+    ) -> None:
+        self._link = link
+        self._mirror = mirror
+        self._driver = mirror.driver
+        self._guard = guard
+        self._settings = settings
+        self._in_use = in_use
+        self._may_switch_on = settings.auto_power_on
+        self._resting = False
+        link.on_close.append(lambda error: mirror.go_offline(error, planned=self._resting))
+
+    async def run(self) -> None:
+        async with trio.open_nursery() as nursery:
+            if self._settings.close_when_idle:
+                nursery.start_soon(self._rest_when_idle)
+            await self._stay_in_touch()
+
+    async def _stay_in_touch(self) -> None:
+        while True:
+            await self._mirror.changes.wait_for(lambda: not self._resting)
+            try:
+                await self._bring_up()
+            except RigError as error:
+                if not await self._switch_on_unasked():
+                    self._mirror.go_offline(error, planned=self._resting)
+                    with trio.move_on_after(TRY_EVERY):
+                        await self._link.changes.wait()
+            else:
+                self._may_switch_on = False
+                self._mirror.go_online()
+                await self._mirror.keep_fresh()
+
+    async def _bring_up(self) -> None:
+        await self._link.tried()
+        await self._unkey_first()
+        async with self._mirror.turn(Priority.POLL, offline_too=True):
+            self._mirror.state.expire()
+            began = trio.current_time()
+            self._require_link()
+            await self._driver.start()
+            for item in list(self._driver.polls):
+                with contextlib.suppress(Rejected):  # busy, or not in this mode: it is there
+                    await self._mirror.refresh(item, since=began)
+            self._require_link()
+
+    def _require_link(self) -> None:
+        if not self._link.is_open:
+            raise LinkDown(str(self._link.error))
+
+    async def _unkey_first(self) -> None:
+        unkeyer = self._guard.unkeyer
+        if unkeyer.owed is None:
+            await trio.sleep(UNKEYS_GO_FIRST)
+        try:
+            await unkeyer.settle()
+        except Rejected:
+            pass  # the radio answers, so it is online, and the unkey is tried again
+        except RigError:
+            if unkeyer.owed is not None and unkeyer.owed.by_cat:
+                raise
+
+    async def _switch_on_unasked(self) -> bool:
+        if not (self._may_switch_on and self._link.is_open and POWER in self._driver.setters):
+            return False
+        self._may_switch_on = False
+        try:
+            await self._write_power(True)
+        except RigError as error:
+            log.warning("%s would not switch on: %s", self._mirror.name, error)
+        return True
+
+    async def _write_power(self, on: bool) -> None:
+        async with self._mirror.turn(Priority.WRITE, offline_too=on):
+            with trio.CancelScope(shield=True):
+                await self._driver.write(POWER, on)
+
+    async def switch_power(self, on: bool) -> None:
+        self._driver.check_write(POWER, on)
+        if on:
+            await self._write_power(True)
+            with trio.move_on_after(POWER_UP_PATIENCE):
+                await self._mirror.changes.wait_for(lambda: self._mirror.outage is None)
+            self._mirror.require_online()
+        elif not isinstance(self._mirror.outage, PoweredOff):
+            self._guard.end("the radio is being switched off")
+            await self._mirror.ready()
+            await self._guard.unkeyer.settle()
+            await self._write_power(False)
+            self._mirror.go_offline(PoweredOff("the radio is switched off"))
+
+    def wake(self) -> None:
+        """A client has come. Its first request waits for the port to be opened again."""
+        if self._resting:
+            self._resting, self._mirror.starting = False, True
+            self._may_switch_on = self._settings.auto_power_on
+            self._link.want(True)
+
+    async def _rest_when_idle(self) -> None:
+        def idle() -> bool:
+            busy = self._in_use() or self._guard.over or self._guard.unkeyer.owed
+            return not (busy or self._resting or self._mirror.starting)
+
+        while True:
+            await self._mirror.changes.wait_for(idle)
+            await self._leave_radio()
+            if idle():
+                self._resting = True
+                self._link.want(False)
+            elif self._mirror.outage is None:  # a client came meanwhile: greet the radio again
+                self._mirror.go_offline(LinkDown("the port is being reopened"), planned=True)
+                self._mirror.starting, self._may_switch_on = True, self._settings.auto_power_on
+
+    async def _leave_radio(self) -> None:
+        if self._mirror.outage is not None:
+            return
+        with contextlib.suppress(RigError):
+            async with self._mirror.turn(Priority.WRITE):
+                await self._driver.stop()
+                if self._settings.auto_power_off:
+                    await self._driver.write(POWER, False)
+
+    async def shut_down(self) -> None:
+        """Unkey, and leave the radio as it was found."""
+        self._guard.close()
+        unkeyer = self._guard.unkeyer
+        with trio.move_on_after(UNKEY_PATIENCE):
+            while unkeyer.owed is not None and unkeyer.owed.keyed_by:
+                try:
+                    await unkeyer.settle()
+                except RigError:
+                    await trio.sleep(RETRY_EVERY)
+            await self._leave_radio()
+        if unkeyer.owed is not None and unkeyer.owed.keyed_by:
+            log.error("stopping, and %s could not be unkeyed: check it", self._mirror.name)
+        self._resting = True
+        self._mirror.go_offline(LinkDown("rigserve is stopping"), planned=True)
