@@ -1,0 +1,105 @@
+"""Kenwood's frames, without I/O. A frame is held as text, less its closing `;`."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ...vocabulary import Vfo
+
+REFUSED = "?"
+SPOILT = ""
+"""Stands for bytes that ended in `;` and made no frame."""
+COMPLAINTS = frozenset({REFUSED, "E", "O", SPOILT})
+
+VFO_CODES = {Vfo.A: "0", Vfo.B: "1", Vfo.MEM: "2"}
+
+_LONGEST_FRAME = 64
+# No parameter holds a letter, so a frame starts at the last two, whatever came before them.
+_FRAME = re.compile(rb"(?:[A-Z]{2}[ -@]*|[?EO])\Z")
+_KEYS = re.compile(rb"TX|KY(?!0?;)|AC(?!;|..0;)|PB(?!0?;)|AT1|MD8|SW", re.IGNORECASE)
+
+
+class Framer:
+    def __init__(self) -> None:
+        self._pending = b""
+
+    def feed(self, data: bytes) -> Iterator[str]:
+        *complete, rest = (self._pending + data).split(b";")
+        self._pending = rest[-_LONGEST_FRAME:]
+        for piece in complete:
+            found = _FRAME.search(piece[-_LONGEST_FRAME:])
+            yield found[0].decode("ascii") if found else SPOILT
+
+    def reset(self) -> None:
+        self._pending = b""
+
+
+@dataclass(frozen=True)
+class Query:
+    """A read command and a regular expression for its answer."""
+
+    text: str
+    answer: str
+
+    def match(self, frame: str) -> re.Match[str] | None:
+        return re.fullmatch(self.answer, frame)
+
+
+def number(field: str) -> int:
+    """Radios send blanks for leading zeros and for fields that they do not use."""
+    return int(field.replace(" ", "0"))
+
+
+def vfo_of(code: str) -> Vfo:
+    """The TS-2000's call channel, code 3, counts as a memory."""
+    return (Vfo.A, Vfo.B, Vfo.MEM, Vfo.MEM)[number(code)]
+
+
+def might_transmit(data: bytes) -> bool:
+    # Some radios skip control codes, so these cannot be allowed to hide a command.
+    return bool(_KEYS.search(bytes(byte & 0x7F for byte in data if byte & 0x7F >= 0x20)))
+
+
+_HERTZ = r"([ \d]{10}\d| {11})"
+_STATUS_HEAD = rf"IF{_HERTZ}[ \d]{{4}}(?:[+-][ \d]|[ \d][ \d+-])[ \d]{{4}}[ 01]{{2}}[ \d]{{3}}"
+_STATUS_TAIL = r"[ 01][ \d][ 0-3][ \d][ 01][ \d]{0,4}"
+_RECEIVER_TAIL = r"[ \d][ 0-2][ \d]"
+
+IDENTITY = Query("ID", r"ID ?(\d{3})")
+STATUS = Query("IF", rf"{_STATUS_HEAD}(?:{_STATUS_TAIL}|{_RECEIVER_TAIL})")
+FREQUENCY = {Vfo.A: Query("FA", f"FA{_HERTZ}"), Vfo.B: Query("FB", f"FB{_HERTZ}")}
+MODE_CODE = Query("MD", r"MD(\d)")
+DATA_FLAG = Query("DA", r"DA([01])")
+RECEIVE_VFO = Query("FR", r"FR([0-3])")
+TRANSMIT_VFO = Query("FT", r"FT([0-3])")
+POWER_SWITCH = Query("PS", r"PS([01])")
+
+
+@dataclass(frozen=True)
+class Status:
+    """The `IF` answer, which describes the display."""
+
+    frequency: int
+    offset: int
+    transmitting: bool
+    mode_code: str
+    vfo: Vfo
+    scanning: bool
+    split: bool
+
+    @classmethod
+    def parse(cls, frame: str) -> "Status":
+        """Takes a frame that matches `STATUS`."""
+        if len(frame) < 33:  # the R-5000 has neither the transmit nor the split field
+            frame = f"{frame[:28]}0{frame[28:]}0"
+        offset = frame[17:23]
+        size = number(offset[1:] if offset[0] in "+-" else offset[2:])
+        return cls(
+            frequency=number(frame[2:13]),
+            offset=-size if "-" in offset else size,
+            transmitting=frame[28] == "1",
+            mode_code=frame[29],
+            vfo=vfo_of(frame[30]),
+            scanning=number(frame[31]) != 0,
+            split=frame[32] == "1",
+        )

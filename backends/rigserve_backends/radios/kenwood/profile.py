@@ -1,0 +1,119 @@
+"""All that tells one radio of the family from another."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import Enum
+
+from ...items import ANTENNA, CTCSS_TONE, FUNC, LEVEL, MEMORY, AnyItem
+from ...specs import Band, Specs
+from ...vocabulary import Func, Level, Mode, Ptt, Reset, VfoOp
+from .passbands import FIXED, Passbands
+from .scales import Choice
+from .settings import Rows, Setting
+
+DATA_MODES = {
+    Mode.LSB: Mode.PKTLSB,
+    Mode.USB: Mode.PKTUSB,
+    Mode.FM: Mode.PKTFM,
+    Mode.AM: Mode.PKTAM,
+}
+
+
+class Selector(Enum):
+    """The commands that choose the VFO and split."""
+
+    FN_SP = "FN"
+    FR_FT = "FR"
+
+
+@dataclass(frozen=True)
+class Keyer:
+    pad: str = "<24"
+    """The format that fills out a piece of text."""
+    abort: str = ""
+
+
+@dataclass(frozen=True)
+class Profile:
+    identity: str
+    """The digits of its `ID` answer."""
+    modes: Mapping[str, Mode]
+    """By `MD` code."""
+    receive: tuple[tuple[int, int], ...]
+    transmit: tuple[tuple[int, int, float], ...]
+    """Band edges and the most watts."""
+    least_watts: float = 5
+    settings: Rows = ()
+    passbands: Passbands = field(default_factory=lambda: FIXED)
+    selectors: tuple[Selector, ...] = (Selector.FN_SP,)
+    """More than one where sources disagree: each is tried in turn."""
+    steps: tuple[int, ...] = (10,)
+    max_offset: int = 0
+    """Of RIT and XIT, which share one."""
+    offset_step: int = 10
+    """What a bare `RU` moves by; 0 without that command."""
+    offset_in_hertz: bool = False
+    """`RU` and `RD` take a distance."""
+    reads_mode: bool = False
+    """It answers `MD;`, which is quicker than `IF;`."""
+    data_flag: bool = False
+    reports: bool = False
+    """`AI2` makes it send each change as it happens."""
+    power_switch: bool = False
+    shows_tx_vfo: bool = True
+    """While it transmits in split, `IF` describes the transmit VFO."""
+    key_commands: Mapping[Ptt, str] = field(default_factory=dict)
+    """Where they are not a bare `TX`."""
+    operations: Mapping[VfoOp, str] = field(default_factory=dict)
+    stop_tuning: str = ""
+    resets: Mapping[Reset, str] = field(default_factory=dict)
+    scans: bool = False
+    keyer: Keyer | None = None
+    voice_memories: int = 0
+    channel_fields: tuple[str, ...] = ()
+    """Empty where `MR` and `MW` are missing or of another form."""
+    busy_time: float = 0.05
+    """Seconds to wait after a refusal before trying again."""
+    split_fault_until: str = ""
+    """Up to this firmware, tuning the transmit VFO in split spoils the output until the receive
+    VFO is written again."""
+    own_query: str = ""
+    """A read that only this radio answers, among those with its `ID`."""
+
+    @property
+    def rows(self) -> dict[AnyItem, Setting]:
+        return {setting.item: setting for setting in self.settings}
+
+    @property
+    def all_modes(self) -> frozenset[Mode]:
+        return frozenset([*self.modes.values(), *(DATA_MODES.values() if self.data_flag else ())])
+
+    def specs(self) -> Specs:
+        modes, rows = self.all_modes, self.rows
+
+        def choices(item: AnyItem) -> tuple[int, ...]:
+            scale = rows[item].scale if item in rows else None
+            return tuple(int(v) for v in scale.codes if v) if isinstance(scale, Choice) else ()
+
+        def highest(item: AnyItem) -> int:
+            return int(rows[item].scale.span.high) if item in rows else 0
+
+        return Specs(
+            receive=tuple(Band(low, high, modes) for low, high in self.receive),
+            transmit=tuple(
+                Band(low, high, modes, self.least_watts, watts)
+                for low, high, watts in self.transmit
+            ),
+            filters={mode: band.widths for mode, band in self.passbands.items() if mode in modes},
+            steps=self.steps,
+            max_rit=self.max_offset,
+            max_xit=self.max_offset if FUNC[Func.XIT] in rows else 0,
+            preamps=choices(LEVEL[Level.PREAMP]),
+            attenuators=choices(LEVEL[Level.ATT]),
+            antennas=highest(ANTENNA) or 1,
+            spans={level: rows[item].scale.span for level, item in LEVEL.items() if item in rows},
+            ctcss_tones=tuple(tone for tone in choices(CTCSS_TONE) if tone < 17500),
+            memories=range(highest(MEMORY) + 1 if MEMORY in rows else 0),
+            channel_fields=self.channel_fields,
+            chooses_ptt_audio=bool(self.key_commands),
+        )
