@@ -1,0 +1,198 @@
+"""The TRX4S as a radio with VFOs: A receives, and B transmits in split."""
+
+import functools
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import anyio
+
+from ...driver import Driver
+from ...errors import ConfigError, InvalidArgument
+from ...items import (
+    FREQ,
+    INFO,
+    LEVEL,
+    MEMORY,
+    MODE,
+    RAW,
+    READ_CHANNEL,
+    SPLIT,
+    VFO,
+    WIDTH,
+    WRITE_CHANNEL,
+    AnyAction,
+    AnyItem,
+    Item,
+)
+from ...link.link import Link
+from ...model import Options
+from ...specs import Band, Span, Specs
+from ...vocabulary import Level, MemoryChannel, Mode, RawCommand, Vfo
+from .codec import CHANNELS, GRID, HIGHEST, LOWEST, WATTS, Record, check_frequency, parse_channel
+from .tuner import Tuner
+from .tuning import NARROW, RFPOWER, TUNING_ITEMS, WIDE, is_wide, passband
+
+S9_DBM = -73
+LONGEST_COMMAND = 26
+SURVEY = Item[None]("stored channels")
+SURVEY_DELAY = 2.0
+"""Seconds after `start` before the other channels are read, so that service resumes first."""
+
+_FM = frozenset({Mode.FM})
+_MODES = (MODE[Vfo.A], MODE[Vfo.B])
+SPECS = Specs(
+    receive=(Band(LOWEST, HIGHEST, _FM),),
+    transmit=(Band(LOWEST, HIGHEST, _FM, WATTS[0], WATTS[-1]),),
+    filters={Mode.FM: (NARROW, WIDE)},
+    steps=(GRID,),
+    spans={Level.RFPOWER: Span(WATTS[0] / WATTS[-1], 1.0)},
+    memories=CHANNELS,
+    channel_fields=("frequency", "mode", "width", "tx_frequency"),
+)
+
+
+def _scratch_channel(conf: Mapping[str, str]) -> int | None:
+    text = conf.get("scratch_channel")
+    if text is None:
+        return None
+    channel = parse_channel(text.strip())
+    if channel is None:
+        raise ConfigError(f"scratch_channel={text}: the channels are 0 to 9 and A to F")
+    return channel
+
+
+class Trx4sDriver(Driver):
+    def __init__(self, link: Link, options: Options) -> None:
+        timing = options.timing
+        self._tuner = Tuner(link, timing, _scratch_channel(options.conf), self._publish)
+        self._commands = self._tuner.commands
+        self._survey_from = -math.inf
+        super().__init__(SPECS, self._commands.health)
+
+        # The line is shared by two meters and the channel poll, each a five-byte question.
+        self.meter_interval = max(self.meter_interval, 3 * (5 * timing.byte_gap + timing.guard))
+        self.getters = {
+            MEMORY: self._tuner.refresh,
+            SURVEY: self._survey,
+            INFO: self._read_version,
+            LEVEL[Level.STRENGTH]: self._read_strength,
+            LEVEL[Level.TEMP_METER]: self._read_temperature,
+        }
+        # These follow from the channel number, so its poll keeps them all fresh.
+        self.remembered = {VFO, *_MODES, *TUNING_ITEMS}
+        self.polls = {MEMORY: 1.0, SURVEY: 1.0}
+        self.merged = frozenset({MEMORY, *TUNING_ITEMS})
+        self.setters = {item: functools.partial(self._write_one, item) for item in self.merged}
+        self.setters |= dict.fromkeys(_MODES, self._keep_mode)
+        self.actions = {
+            READ_CHANNEL: self._read_channel,
+            WRITE_CHANNEL: self._write_channel,
+            RAW: self._raw,
+        }
+
+    async def start(self) -> None:
+        self._tuner.forget()
+        await self._tuner.refresh()
+        self._survey_from = anyio.current_time() + SURVEY_DELAY
+
+    def check(self, key: AnyItem | AnyAction, value: Any) -> None:
+        if key in FREQ.values():
+            check_frequency(value)
+        elif key in _MODES and value is not Mode.FM:
+            raise InvalidArgument(f"the TRX4S has FM only, not {value.name}")
+        elif key in WIDTH.values() and value < 0:
+            raise InvalidArgument(f"a passband cannot be {value} Hz")
+        elif key is RFPOWER and not 0 <= value <= 1:
+            raise InvalidArgument(f"RFPOWER runs from 0 to 1, not to {value}")
+        elif key is SPLIT and value.on and value.tx is not Vfo.B:
+            raise InvalidArgument("in split the TRX4S transmits by VFO B")
+        elif key in (MEMORY, READ_CHANNEL) and value not in CHANNELS:
+            raise InvalidArgument(f"the TRX4S has channels 0 to 15, not {value}")
+        elif key is WRITE_CHANNEL:
+            self._check_channel(value)
+        elif key is RAW:
+            self._check_raw(value)
+
+    def _check_channel(self, channel: MemoryChannel) -> None:
+        self.check(MEMORY, channel.number)
+        if not channel.frequency:
+            raise InvalidArgument("a channel of the TRX4S cannot be emptied")
+        if channel.tone or channel.skip:
+            raise InvalidArgument("a channel of the TRX4S holds no tone and no skip flag")
+        Record(channel.frequency, channel.tx_frequency or channel.frequency).check()
+        for mode in (channel.mode, channel.tx_mode):
+            self.check(MODE[Vfo.A], mode or Mode.FM)
+
+    def _check_raw(self, command: RawCommand) -> None:
+        line = command.data.rstrip(b"\r\n")
+        if len(line) > LONGEST_COMMAND or b"\r" in line:
+            raise InvalidArgument(f"the TRX4S takes one line of up to {LONGEST_COMMAND} characters")
+        if line.upper().startswith(b"ZX"):
+            raise InvalidArgument("ZX=? holds the line for over 4 s; ask for each channel instead")
+
+    def merge_after(self) -> float:
+        return self._tuner.next_write
+
+    async def write_merged(self, changes: Mapping[AnyItem, Any]) -> None:
+        for item, value in changes.items():
+            self.check_write(item, value)
+        await self._tuner.change(changes)
+
+    async def _write_one(self, item: AnyItem, value: object) -> None:
+        await self._tuner.change({item: value})
+
+    async def _keep_mode(self, mode: Mode) -> None:
+        """FM is all there is, so it is enough that the radio answers."""
+        await self._tuner.refresh()
+
+    def _publish(self) -> None:
+        self.state.store(VFO, Vfo.A)
+        for mode in _MODES:
+            self.state.store(mode, Mode.FM)
+        if self._tuner.channel is not None:
+            self.state.store(MEMORY, self._tuner.channel)
+        if tuning := self._tuner.tuning:
+            for item, value in tuning.values().items():
+                self.state.store(item, value)
+        else:
+            for item in TUNING_ITEMS:
+                self.state.forget(item)
+
+    async def _survey(self) -> None:
+        if anyio.current_time() >= self._survey_from:
+            await self._tuner.read_another()
+        self.state.store(SURVEY, None)
+
+    async def _read_version(self) -> None:
+        self.state.store(INFO, await self._commands.version())
+
+    async def _read_strength(self) -> None:
+        self.state.store(LEVEL[Level.STRENGTH], await self._commands.signal_dbm() - S9_DBM)
+
+    async def _read_temperature(self) -> None:
+        self.state.store(LEVEL[Level.TEMP_METER], float(await self._commands.temperature()))
+
+    async def _read_channel(self, number: int) -> MemoryChannel:
+        record = await self._tuner.record(number)
+        if record is None:
+            return MemoryChannel(number)
+        tx = None if record.tx == record.rx else record.tx
+        return MemoryChannel(number, record.rx, Mode.FM, passband(record.wide), tx)
+
+    async def _write_channel(self, channel: MemoryChannel) -> None:
+        # Hamlib's channel has no power here, so the channel keeps the step it had.
+        old = await self._tuner.record(channel.number)
+        record = Record(
+            rx=channel.frequency,
+            tx=channel.tx_frequency or channel.frequency,
+            wide=is_wide(channel.width),
+            watts=old.watts if old else WATTS[0],
+        )
+        await self._tuner.program(channel.number, record)
+
+    async def _raw(self, command: RawCommand) -> bytes:
+        try:
+            return await self._commands.raw(command)
+        finally:
+            self._tuner.forget_records()
