@@ -34,6 +34,9 @@ class Driver:
     meter_interval = 0.2
     """Seconds between readings of a meter that somebody is watching."""
 
+    bus_address: int | None = None
+    """What tells this radio from others on the same port."""
+
     def __init__(self, specs: Specs, health: Health | None = None) -> None:
         self.specs = specs
         self.health = health or Health()

@@ -52,7 +52,13 @@ class TransmitGuard:
         if line is not None:
             line.link.on_close.append(self._line_lost)
         if settings.keyed_marker is not None and settings.keyed_marker.exists():
-            self.unkeyer.owed = Over("an earlier run", 0, by_cat=True)
+            self.presume_keyed()
+
+    def presume_keyed(self) -> None:
+        """An earlier process may have left the radio on the air. Call before `run`."""
+        self.unkeyer.owed = Over("an earlier run", 0, by_cat=True)
+        if self._line is not None:
+            self._line.presume_high()
 
     @property
     def can_key(self) -> bool:

@@ -1,5 +1,7 @@
 """PTT and carrier detect on modem lines."""
 
+import contextlib
+
 import trio
 
 from rigserve_backends.errors import NotAvailable
@@ -21,21 +23,22 @@ class PttLine:
         if share:
             link.want(False)
 
+    def presume_high(self) -> None:
+        self._maybe_high = True
+        self.link.want(True)
+
     async def key(self) -> None:
         if self._share:
             self.link.want(True)
         with trio.move_on_after(OPEN_TIMEOUT):
             await self.link.tried()
-        was_high, self._maybe_high = self._maybe_high, self.link.is_open or self._maybe_high
-        try:
-            await self.link.set_line(self.line, True)
-        except NotAvailable:
-            self._maybe_high = was_high
-            raise
+        self._maybe_high |= self.link.is_open
+        await self.link.set_line(self.line, True)
 
     async def unkey(self) -> None:
         if self._maybe_high:
-            await self.link.set_line(self.line, False)
+            with contextlib.suppress(NotAvailable):  # a line that is not there is not high
+                await self.link.set_line(self.line, False)
             self._maybe_high = False
         if self._share:
             self.link.want(False)

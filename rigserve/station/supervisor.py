@@ -68,6 +68,7 @@ class Supervisor:
 
     async def _bring_up(self) -> None:
         await self._link.tried()
+        await self._guard.unkeyer.line_tried()
         await self._unkey_first()
         async with self._mirror.turn(Priority.POLL, offline_too=True):
             self._mirror.state.expire()

@@ -70,6 +70,14 @@ class Unkeyer:
                 log.warning("%s is unkeyed at last", self._mirror.name)
             self._paid()
 
+    async def line_tried(self) -> None:
+        """Wait until a keying line that is owed an unkey has had its chance to open."""
+        if self.owed is not None and self._line is not None:
+            await self._line.link.tried()
+
+    async def settled(self) -> None:
+        await self._mirror.changes.wait_for(lambda: self.owed is None)
+
     def _paid(self) -> None:
         self.owed, self._failure_logged = None, False
         self.mark(False)
@@ -108,7 +116,7 @@ class Unkeyer:
 
     async def run(self) -> None:
         while True:
-            await self._mirror.changes.wait_for(lambda: self.owed)
+            await self._mirror.changes.wait_for(lambda: self.owed and not self._mirror.starting)
             try:
                 await self.settle()
             except RigError:

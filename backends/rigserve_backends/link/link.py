@@ -44,7 +44,7 @@ class Link:
         """Each is called with all bytes that arrive."""
         self.on_close: list[Callable[[LinkDown], None]] = []
         self._opener = opener
-        self._networked = networked
+        self.networked = networked
         self._port: Port | None = None
         self._reading: anyio.CancelScope | None = None
         self._wanted = True
@@ -74,8 +74,8 @@ class Link:
         return self._port is not None
 
     async def tried(self) -> None:
-        """Wait until the port is open or has failed to open."""
-        await self.changes.wait_for(lambda: self.is_open or self.error)
+        """Wait until the port is open, has failed to open, or is not wanted."""
+        await self.changes.wait_for(lambda: self.is_open or self.error or not self._wanted)
 
     def want(self, wanted: bool) -> None:
         """Let go of the port so that another program can have it, or take it again."""
@@ -151,7 +151,7 @@ class Link:
 
     def note_silence(self) -> None:
         """A request went unanswered."""
-        if self._networked and anyio.current_time() - self._heard_at > SILENT_CONNECTION:
+        if self.networked and anyio.current_time() - self._heard_at > SILENT_CONNECTION:
             self._drop(LinkDown(f"{self.name} has stopped answering"))
 
     async def send(self, data: bytes) -> None:

@@ -1,0 +1,120 @@
+"""Settings that are each right, and wrong together."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from rigserve_backends.errors import ConfigError
+from rigserve_backends.link.address import TcpAddress, parse_address
+from rigserve_backends.link.link import Link
+from rigserve_backends.link.port import ModemLine, NoPort
+from rigserve_backends.model import Attachment
+
+from .config import SIMULATE, RadioConfig
+from .configure_radio import port_identity
+from .draft import Findings, RadioDraft
+
+Radios = Sequence[tuple[RadioDraft, RadioConfig]]
+
+
+class _Claims:
+    """Things that only one setting may have."""
+
+    def __init__(self, findings: Findings) -> None:
+        self.findings = findings
+        self.holders: dict[object, str] = {}
+
+    def take(self, thing: object, what: str, label: str, holder: str) -> None:
+        if thing in self.holders:
+            self.findings.mistakes.append(f"{label}: {what} is already {self.holders[thing]}")
+        self.holders.setdefault(thing, holder)
+
+
+def find_clashes(radios: Radios, web_port: int | None, findings: Findings) -> None:
+    claims = _Claims(findings)
+    claims.holders["tcp", web_port] = "the web page's port"
+    for draft, radio in radios:
+        label = draft.main.label
+        claims.take(("name", radio.name.lower()), radio.name, label("name"), "a radio's name")
+        for key, kind, port in (
+            ("port", "tcp", radio.port),
+            ("cat_port", "tcp", radio.cat_port),
+            ("follow_radioinfo", "udp", radio.follow_radioinfo),
+        ):
+            if port:
+                claims.take((kind, port), f"port {port}", label(key), f"{radio.name}'s {key}")
+        for section, antenna in zip(draft.antennas, radio.antennas, strict=False):
+            name = (radio.name, "antenna", antenna.name)
+            claims.take(name, antenna.name, section.label("name"), "an antenna's name")
+    _check_devices(radios, claims)
+    _check_lines(radios, claims)
+
+
+def _check_devices(radios: Radios, claims: _Claims) -> None:
+    first_on: dict[object, RadioConfig] = {}
+    for draft, radio in radios:
+        label = draft.main.label
+        if radio.device is not None:
+            port = port_identity(radio.device)
+            first = first_on.setdefault(port, radio)
+            if radio.model.attachment is first.model.attachment is Attachment.BUS:
+                _check_bus(draft, radio, first, claims)
+            else:
+                claims.take(port, radio.device, label("device"), f"the port of {radio.name}")
+            address = parse_address(radio.device)
+            local = isinstance(address, TcpAddress) and address.host in (
+                "localhost",
+                "127.0.0.1",
+                "::1",
+            )
+            if isinstance(address, TcpAddress) and local and address.port == radio.port:
+                claims.findings.mistakes.append(f"{label('device')}: that is rigserve's own port")
+        others = [(label("cat_device"), radio.cat_device, "CAT port")]
+        if radio.cat_pty is not None:
+            others.append((label("cat_pty"), str(radio.cat_pty.absolute()), "pty"))
+        for section, antenna in zip(draft.antennas, radio.antennas, strict=False):
+            others.append((section.label("device"), antenna.device, "antenna port"))
+        for where, device, use in others:
+            if device and device != SIMULATE:
+                claims.take(port_identity(device), device, where, f"the {use} of {radio.name}")
+
+
+def _check_bus(draft: RadioDraft, radio: RadioConfig, first: RadioConfig, claims: _Claims) -> None:
+    label, mistakes = draft.main.label, claims.findings.mistakes
+    port = port_identity(str(radio.device))
+    if radio is first:
+        claims.take(port, str(radio.device), label("device"), f"the port of {radio.name}")
+    else:
+        if replace(radio.serial, rts=None, dtr=None) != replace(first.serial, rts=None, dtr=None):
+            mistakes.append(
+                f"{label('speed')}: speed and framing must be those of {first.name} on the same "
+                f"bus ({first.serial.baud} baud)"
+            )
+        if radio.settings.close_when_idle or first.settings.close_when_idle:
+            mistakes.append(f"{label('idle')}: not for radios that share a port")
+    try:
+        address = radio.model.create(Link("", NoPort.open), radio.options).bus_address
+    except ConfigError:
+        return  # reported already
+    claims.take((port, address), f"address {address}", label("civaddr"), f"that of {radio.name}")
+
+
+def _check_lines(radios: Radios, claims: _Claims) -> None:
+    cat_ports = {port_identity(r.device): r for _, r in radios if r.device is not None}
+    for draft, radio in radios:
+        for kind, use in (("ptt", radio.ptt), ("dcd", radio.dcd)):
+            if use is None or radio.simulate:
+                continue
+            port, label = port_identity(use.device), draft.main.label(f"{kind}_type")
+            holder = f"the {kind.upper()} of {radio.name}"
+            claims.take((port, use.line), f"{use.line.name} on {use.device}", label, holder)
+            host = cat_ports.get(port)
+            if host is None:
+                if port in claims.holders:
+                    claims.take(port, use.device, draft.main.label(f"{kind}_device"), holder)
+            elif host is not radio and kind == "ptt":
+                handshake = use.line is ModemLine.RTS and host.serial.handshake == "Hardware"
+                if handshake or getattr(host.serial, use.line.value):
+                    text = f"{host.name} needs {use.line.name} on {use.device} for itself"
+                    claims.findings.mistakes.append(f"{label}: {text}")
+                if host.settings.close_when_idle:
+                    claims.findings.mistakes.append(f"{label}: {host.name} closes that port")

@@ -1,0 +1,45 @@
+"""From a draft to the typed configuration, finding every mistake on the way."""
+
+from pathlib import Path
+from typing import Any
+
+from rigserve.net.access import AccessRules
+from rigserve_backends.errors import ConfigError
+
+from .clashes import find_clashes
+from .config import StationConfig
+from .configure_radio import configure_radio
+from .draft import Draft
+from .textfile import read_text
+
+
+def configure(draft: Draft) -> StationConfig:
+    """Raises `ConfigError` with a line for each mistake. Warnings stay in the draft's findings."""
+    findings = draft.findings
+    given: dict[str, Any] = {}
+    for section in draft.station:
+        found = section.read(findings)
+        if "password_file" in found:
+            try:
+                if "password" in found:
+                    raise ConfigError("give the password or its file, not both")
+                found["password"] = _read_password(found.pop("password_file"))
+            except ConfigError as error:
+                findings.mistakes.append(f"{section.label('password_file')}: {error}")
+        given |= found
+    radios = [(each, radio) for each in draft.radios if (radio := configure_radio(each, findings))]
+    find_clashes(radios, given.get("web"), findings)
+    findings.raise_mistakes()
+    access = AccessRules(
+        given.pop("allow", ()), given.pop("read_only", ()), given.pop("password", None)
+    )
+    if (access.allow or access.read_only) and "listen" not in given:
+        findings.warnings.append("other machines are admitted, but only -T lets them connect")
+    return StationConfig(tuple(radio for _, radio in radios), access, **given)
+
+
+def _read_password(path: Path) -> str:
+    password = read_text(path).partition("\n")[0].strip()
+    if not password:
+        raise ConfigError(f"the first line of {path} is empty")
+    return password

@@ -1,0 +1,170 @@
+"""Every setting, once: its key in the station file, its flags, and how its value is read."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from . import values
+
+
+@dataclass(frozen=True)
+class Option:
+    key: str
+    flags: tuple[str, ...]
+    parse: Callable[[str], object]
+    metavar: str
+    """Empty for a flag that takes no value."""
+    help: str
+    many: bool = False
+    """It may be repeated, or hold a list."""
+    verbatim: bool = False
+    """Blanks round the value count."""
+
+
+def _table(*options: Option) -> dict[str, Option]:
+    return {option.key: option for option in options}
+
+
+# fmt: off
+STATION = _table(
+    Option("listen", ("-T", "--listen-addr"), values.text, "ADDRESS",
+           "address to listen on; 0.0.0.0 for the LAN (default: this machine only)"),
+    Option("allow", ("--allow",), values.network, "CIDR",
+           "admit these addresses instead of the private ranges", many=True),
+    Option("read_only", ("--read-only",), values.network, "CIDR",
+           "admit these addresses as watchers, who cannot change anything", many=True),
+    Option("password", ("-A", "--password"), values.text, "PASSWORD",
+           "require this password", verbatim=True),
+    Option("password_file", ("--password-file",), values.path, "FILE",
+           "require the password on the first line of this file"),
+    Option("web", ("--web",), values.port, "PORT", "serve the web page on this port"),
+    Option("web_host", ("--web-host",), values.text, "NAME",
+           "a further host name that the page may be reached by", many=True),
+    Option("verbose", ("-v", "--verbose"), values.whole(0, 99), "",
+           "log more; four times shows every byte, with timings"),
+    Option("time_stamps", ("-Z", "--debug-time-stamps"), values.switch, "",
+           "put the time on every log line"),
+)
+
+RADIO = _table(
+    Option("name", ("--radio",), values.name, "NAME",
+           "name the radio; given again, it starts the flags of another (default: the model's)"),
+    Option("model", ("-m", "--model"), values.text, "MODEL",
+           "Hamlib's number or a name from `rigserve -l` (default: 1, the dummy)"),
+    Option("device", ("-r", "--rig-file"), values.device, "DEVICE",
+           "serial device, HOST:PORT or rfc2217://HOST:PORT"),
+    Option("speed", ("-s", "--serial-speed"), values.speed, "BAUD",
+           "serial speed (default: as rigctld, the model's highest)"),
+    Option("port", ("-t", "--port"), values.port, "PORT",
+           "the rigctld port; 0 picks a free one (default: 4532)"),
+    Option("simulate", ("--simulate",), values.switch, "",
+           "drive a simulated radio instead of a real one"),
+    Option("civaddr", ("-c", "--civaddr"), values.text, "ADDRESS",
+           "the radio's address on a bus"),
+    Option("ptt_type", ("-P", "--ptt-type"), values.ptt_type, "TYPE",
+           "key by RIG (a command), RTS or DTR (default: RIG where the radio can)"),
+    Option("ptt_device", ("-p", "--ptt-file"), values.device, "DEVICE",
+           "the port with the keying line (default: the radio's)"),
+    Option("dcd_type", ("-D", "--dcd-type"), values.dcd_type, "TYPE",
+           "carrier detect by RIG, CTS, DSR or CD"),
+    Option("dcd_device", ("-d", "--dcd-file"), values.device, "DEVICE",
+           "the port with that line (default: the radio's)"),
+    Option("vfo", ("-o", "--vfo"), values.switch, "", "start connections in VFO mode"),
+    Option("separator", ("-S", "--separator"), values.character, "CHAR",
+           "put this between the values of a reply", verbatim=True),
+    Option("idle", ("-R", "--rigctld-idle"), values.switch, "",
+           "close the radio's port while no client is connected"),
+    Option("tx_timeout", ("--tx-timeout",), values.amount, "SECONDS",
+           "unkey after this long; 0 for never (default: 600)"),
+    Option("tx_ranges", ("--tx-ranges",), values.megahertz_range, "MHZ-MHZ",
+           "refuse keying outside these ranges, such as 1.8-2,7-7.3", many=True),
+    Option("cat_port", ("--cat-port",), values.port, "PORT",
+           "present the radio as a Kenwood TS-2000 on this TCP port"),
+    Option("cat_device", ("--cat-device",), values.device, "PATH",
+           "the same on a serial device"),
+    Option("cat_speed", ("--cat-speed",), values.speed, "BAUD",
+           "that device's speed (default: 9600)"),
+    Option("cat_pty", ("--cat-pty",), values.path, "LINK",
+           "the same on a new pty, with this link to it (not on Windows)"),
+    Option("cat_data_as_fsk", ("--cat-data-as-fsk",), values.switch, "",
+           "there, let MD9 and MD6 stand for the data modes, as OmniRig expects"),
+    Option("radioinfo", ("--radioinfo",), values.host_port, "HOST:PORT",
+           "send N1MM's RadioInfo datagram there"),
+    Option("follow_radioinfo", ("--follow-radioinfo",), values.port, "PORT",
+           "have no radio, and follow the RadioInfo datagrams on this UDP port"),
+    Option("radioinfo_number", ("--radioinfo-number",), values.whole(1, 99), "N",
+           "the radio number to send or follow (default: 1)"),
+)
+
+ANTENNA = _table(
+    Option("device", ("--antenna",), values.antenna_device, "PORT",
+           "a SteppIR controller's port, or `simulate`; given again, it starts another's flags"),
+    Option("name", ("--antenna-name",), values.name, "NAME", "its name in logs and on the page"),
+    Option("speed", ("--antenna-speed",), values.speed, "BAUD", "its speed (default: 9600)"),
+    Option("range", ("--antenna-range",), values.megahertz_range, "MHZ-MHZ",
+           "what it covers (default: 13.8-54)"),
+    Option("dead_band", ("--antenna-dead-band",), values.kilohertz, "KHZ",
+           "how far off it may be before it moves (default: 25)"),
+    Option("settle", ("--antenna-settle",), values.amount, "SECONDS",
+           "how long the dial must rest first (default: 0.5)"),
+    Option("interlock", ("--antenna-interlock",), values.one_of("hold", "refuse", "off"), "HOW",
+           "hold a key while it moves, refuse it, or off (default: hold)"),
+    Option("busy_mask", ("--antenna-busy-mask",), values.whole(1, 255), "MASK",
+           "the status bits that mean a motor runs (default: 0xff)"),
+)
+
+
+def _key(key: str, parse: Callable[[str], object], text: str) -> Option:
+    return Option(key, (f"-C {key}",), parse, "VALUE", text)
+
+
+_LINE_STATE = values.one_of("Unset", "ON", "OFF")
+
+CONF = _table(
+    _key("rig_pathname", values.device, "as -r, which wins"),
+    _key("serial_speed", values.speed, "as -s, which wins"),
+    _key("data_bits", values.whole(5, 8), "bits in a byte"),
+    _key("stop_bits", values.whole(1, 2), "1 or 2"),
+    _key("serial_parity", values.one_of("None", "Odd", "Even", "Mark", "Space"),
+         "None, Odd, Even, Mark or Space"),
+    _key("serial_handshake", values.one_of("None", "XONXOFF", "Hardware"),
+         "None, XONXOFF or Hardware"),
+    _key("rts_state", _LINE_STATE, "hold RTS ON or OFF"),
+    _key("dtr_state", _LINE_STATE, "hold DTR ON or OFF"),
+    _key("timeout", values.milliseconds, "ms to wait for an answer, beyond its time on the wire"),
+    _key("retry", values.whole(0, 20), "further attempts after a lost answer"),
+    _key("write_delay", values.milliseconds, "ms between bytes"),
+    _key("post_write_delay", values.milliseconds, "ms between exchanges"),
+    _key("ptt_type", values.ptt_type, "as -P, which wins; None turns keying off"),
+    _key("ptt_pathname", values.device, "as -p, which wins"),
+    _key("ptt_share", values.switch, "1 leaves a separate PTT port free while receiving"),
+    _key("post_ptt_delay", values.milliseconds, "ms between keying and the reply"),
+    _key("dcd_type", values.dcd_type, "as -D, which wins"),
+    _key("dcd_pathname", values.device, "as -d, which wins"),
+    _key("cache_timeout", values.milliseconds,
+         "ms beyond which a value is read from the radio again; rarely needed"),
+    _key("poll_interval", values.milliseconds,
+         "poll at least every so many ms; 0 for the model's own pace"),
+    _key("lo_freq", values.hertz, "a transverter's offset in Hz"),
+    _key("auto_power_on", values.switch, "1 switches the radio on at the start"),
+    _key("auto_power_off", values.switch, "1 switches it off at the end"),
+)
+"""rigctld's `-C` keys. In the station file they go under `[radio.conf]`."""
+
+IGNORED_CONF = frozenset({
+    "async", "auto_disable_screensaver", "client", "device_id", "disable_yaesu_bandselect",
+    "flushx", "freq_skip", "multicast_cmd_addr", "multicast_cmd_port", "multicast_data_addr",
+    "multicast_data_port", "offset_vfoa", "offset_vfob", "ptt_bitnum", "range_list_name",
+    "range_list_number", "timeout_retry", "tuner_control_pathname", "twiddle_rit",
+    "twiddle_timeout", "vfo_comp",
+})
+# fmt: on
+
+IGNORED_FLAGS = {
+    ("-W", "--twiddle_timeout"): True,
+    ("-w", "--twiddle_rit"): True,
+    ("-x", "--uplink"): True,
+    ("-M", "--multicast-addr"): True,
+    ("-n", "--multicast-port"): True,
+    ("-b", "--bind-all"): False,
+}
+"""rigctld's flags that mean nothing here, and whether each takes a value."""

@@ -1,0 +1,59 @@
+"""`rigserve unkey`: take a radio off the air after the rigserve that keyed it was killed."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+
+import trio
+
+from rigserve.station.station import run_radios
+
+from .assemble import assemble
+from .config import RadioConfig
+from .configure import configure
+from .flags import draft_from, make_parser, parse_flags
+from .logs import logging_to_stderr
+
+PATIENCE = 5.0
+
+log = logging.getLogger(__name__)
+
+
+def main(argv: Sequence[str]) -> int:
+    parser = make_parser("rigserve unkey")
+    parser.description = "Unkey the radios that these flags, or this station file, describe."
+    parser.epilog = None
+    parser.add_argument(
+        "--if-keyed",
+        action="store_true",
+        help="only those that a rigserve with this RUNTIME_DIRECTORY has left keyed",
+    )
+    arguments = parse_flags(parser, argv)
+    config = configure(draft_from(arguments))
+    chosen = [radio for radio in config.radios if _left_keyed(radio) or not arguments.if_keyed]
+    with logging_to_stderr(config.verbose, config.time_stamps):
+        return 0 if trio.run(_unkey, chosen, config.radios) else 1
+
+
+def _left_keyed(radio: RadioConfig) -> bool:
+    return radio.settings.keyed_marker is not None and radio.settings.keyed_marker.exists()
+
+
+async def _unkey(chosen: Sequence[RadioConfig], station: Sequence[RadioConfig]) -> bool:
+    radios, parts = assemble([_bare(radio) for radio in chosen], station)
+    for radio in radios:
+        radio.guard.presume_keyed()
+    async with run_radios(radios, parts.jobs):
+        with trio.move_on_after(PATIENCE):
+            for radio in radios:
+                await radio.guard.unkeyer.settled()
+                log.info("%s is unkeyed", radio.name)
+    return all(radio.guard.unkeyer.owed is None for radio in radios)
+
+
+def _bare(radio: RadioConfig) -> RadioConfig:
+    """Without anything that would do more than unkey."""
+    settings = replace(
+        radio.settings, auto_power_on=False, auto_power_off=False, close_when_idle=False
+    )
+    return replace(radio, antennas=(), dcd=None, settings=settings)
