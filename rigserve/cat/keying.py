@@ -1,0 +1,96 @@
+"""`TX` and `KY`, which may wait seconds for an antenna while the client goes on polling."""
+
+from collections import deque
+from collections.abc import Awaitable, Callable
+
+import trio
+
+from rigserve.station.clients import Client
+from rigserve.station.radio import Radio
+from rigserve_backends.errors import Rejected, RigError
+from rigserve_backends.vocabulary import Ptt
+
+from .commands import Set
+
+PRESUMED_HELD = 0.5
+"""Seconds after which a key is taken to be waiting for an antenna that reports no movement."""
+MOST_WAITING = 64
+MORSE_ROOM = 240
+"""Characters that may be waiting before `KY;` says that the buffer is full."""
+
+
+class Keying:
+    """Carries out one client's keying commands in order, beside its other commands."""
+
+    def __init__(self, radio: Radio, client: Client, refuse: Callable[[], Awaitable[None]]) -> None:
+        self._radio = radio
+        self._client = client
+        self._refuse = refuse
+        self._changes = radio.changes
+        self._waiting: deque[Set] = deque()
+        self._current: trio.CancelScope | None = None
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._waiting) or self._current is not None
+
+    @property
+    def buffer_full(self) -> bool:
+        return len(self._waiting) >= MOST_WAITING or self._radio.morse.queued > MORSE_ROOM
+
+    async def start(self, command: Set) -> None:
+        """Return once it is done or refused, or is waiting for an antenna."""
+        if len(self._waiting) >= MOST_WAITING:
+            raise Rejected("too many commands are waiting for the antenna")
+        behind_another = self.busy
+        self._waiting.append(command)
+        self._changes.notify()
+        if behind_another:
+            return
+        antennas = self._radio.antennas
+        if not antennas:
+            await self.finish()
+            return
+        with trio.move_on_after(PRESUMED_HELD):
+            await self._changes.wait_for(
+                lambda: not self.busy or (self._client.may_control and self._antenna_moves())
+            )
+
+    def _antenna_moves(self) -> bool:
+        return any(antenna.status().moving for antenna in self._radio.antennas)
+
+    async def finish(self) -> None:
+        await self._changes.wait_for(lambda: not self.busy)
+
+    def call_off(self) -> None:
+        """Drop, without a reply, whatever has not gone on the air yet."""
+        if self.busy:
+            self._waiting.clear()
+            if self._current is not None:
+                self._current.cancel()
+            self._changes.notify()
+
+    async def run(self) -> None:
+        while True:
+            await self._changes.wait_for(lambda: self._waiting)
+            try:
+                with trio.CancelScope() as self._current:
+                    await self._key(self._waiting.popleft())
+            except RigError:
+                # What waits behind it relied on it, and must not go on the air by itself later.
+                self._waiting.clear()
+                await self._refuse()
+            self._current = None
+            self._changes.notify()
+
+    async def _key(self, command: Set) -> None:
+        if command.name == "TX":
+            await self._radio.set_ptt(self._client, Ptt.ON)
+        else:
+            await self._radio.send_morse(self._client, _without_padding(command.value[1:]))
+
+
+def _without_padding(text: str) -> str:
+    """Clients fill a piece to 24 characters. One blank is kept, to part it from the next."""
+    words = text.strip(" ")
+    return words and " " * text.startswith(" ") + words + " " * text.endswith(" ")

@@ -1,0 +1,77 @@
+"""RIT and XIT as a TS-2000 has them: two switches and one offset."""
+
+from rigserve.station.clients import Client
+from rigserve.station.radio import Radio
+from rigserve_backends.errors import NotAvailable
+from rigserve_backends.items import FUNC, RIT, XIT
+from rigserve_backends.vocabulary import Func
+
+from .reading import read_or
+
+STEP = 10
+"""Hertz that a bare `RU` or `RD` moves."""
+
+_OFFSETS = {Func.RIT: RIT, Func.XIT: XIT}
+
+
+class Offsets:
+    """The radio behind may have two offsets, or no switches: an offset of 0 is then off."""
+
+    def __init__(self, radio: Radio, client: Client) -> None:
+        self._radio = radio
+        self._client = client
+        self._state = radio.mirror.state
+        self._armed: set[Func] = set()
+        """Switches the radio lacks and this client has turned on, which `move` should act on."""
+
+    async def freshen(self) -> None:
+        for func, item in _OFFSETS.items():
+            await read_or(self._radio, FUNC[func], False)
+            await read_or(self._radio, item, 0)
+
+    def _hertz(self, func: Func) -> int:
+        return self._state.get(_OFFSETS[func]) or 0
+
+    def is_on(self, func: Func) -> bool:
+        if self._radio.can_read(FUNC[func]):
+            return bool(self._state.get(FUNC[func]))
+        return func in self._armed or self._hertz(func) != 0
+
+    def _in_use(self) -> list[Func]:
+        on = [func for func in _OFFSETS if self.is_on(func)]
+        return [func for func in on if self._radio.can_read(_OFFSETS[func])] or [Func.RIT]
+
+    @property
+    def offset(self) -> int:
+        return self._hertz(self._in_use()[0])
+
+    async def switch(self, func: Func, on: bool) -> None:
+        await self.freshen()
+        offset, adjustable = self.offset, self._radio.can_write(_OFFSETS[func])
+        if self._radio.can_write(FUNC[func]):
+            if on and adjustable:
+                await self._put(func, offset)
+            await self._radio.write(self._client, FUNC[func], on)
+        elif adjustable:
+            await self._put(func, offset if on else 0)
+            self._armed = self._armed | {func} if on else self._armed - {func}
+        elif on != self.is_on(func):
+            raise NotAvailable(f"this radio's {func.name} cannot be switched")
+
+    async def clear(self) -> None:
+        await self.freshen()
+        for func in _OFFSETS:
+            await self._put(func, 0)
+
+    async def move(self, hertz: int) -> None:
+        await self.freshen()
+        wanted = self.offset + hertz
+        for func in self._in_use():
+            await self._put(func, wanted)
+
+    async def _put(self, func: Func, hertz: int) -> None:
+        specs = self._radio.specs
+        if limit := specs.max_rit if func is Func.RIT else specs.max_xit:
+            hertz = min(max(hertz, -limit), limit)
+        if hertz != self._hertz(func):
+            await self._radio.write(self._client, _OFFSETS[func], hertz)

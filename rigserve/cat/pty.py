@@ -1,0 +1,156 @@
+"""The dialect on a pseudo-terminal, behind a link whose name stays the same.
+
+A pty does not tell one program from the next: a close is missed if an open follows at once, and
+unread replies stay in it. So each program keeps the pty it has begun to write to, and the link
+moves on to a new one.
+"""
+
+import contextlib
+import logging
+import os
+import re
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import trio
+
+from rigserve.net.connection import Gone, StreamConnection
+from rigserve.station.logs import Throttle
+from rigserve.station.radio import Radio
+from rigserve_backends.errors import ConfigError
+
+from .options import CatOptions
+from .session import serve_connection
+
+RETRY_EVERY = 1.0
+
+_COARSEST_FILE_TIME = 2.0
+_PTY_NAME = re.compile(r"/dev/(pts/|ttys)[0-9]+")
+
+log = logging.getLogger(__name__)
+
+
+def _open_pty() -> tuple[int, int, str]:
+    """The master, the slave and the slave's path."""
+    if sys.platform == "win32":
+        raise ConfigError("Windows has no ptys; use --cat-device with a virtual COM pair")
+    import tty
+
+    master, slave = os.openpty()
+    tty.setraw(slave)  # an echo would bring our answers back as commands
+    os.fchmod(slave, 0o600)  # so would a message that `wall` writes to every terminal
+    return master, slave, os.ttyname(slave)
+
+
+class CatPty:
+    """The link, and the pty that waits behind it for the next program."""
+
+    def __init__(self, link: Path) -> None:
+        self.link = link
+        self._target: str | None = None
+        self._ends: tuple[int, int] | None = None
+        """Master and slave. The slave is held open, or the master would read as hung up."""
+
+    def renew(self) -> int:
+        """Have a pty waiting behind the link, and give its master. Raises `OSError`."""
+        if self._ends is None:
+            master, slave, target = _open_pty()
+            try:
+                self._point_at(target)
+            except OSError:
+                os.close(master)
+                os.close(slave)
+                raise
+            self._ends, self._target = (master, slave), target
+        return self._ends[0]
+
+    def _point_at(self, target: str) -> None:
+        if not self._is_ours():
+            self.link.symlink_to(target)  # fails rather than replace what somebody else put there
+            return
+        new = self.link.with_name(f".{self.link.name}.{os.getpid()}")
+        new.unlink(missing_ok=True)
+        new.symlink_to(target)
+        new.replace(self.link)
+
+    def _is_ours(self) -> bool:
+        return self.link.is_symlink() and os.readlink(self.link) == self._target
+
+    def hand_over(self) -> int:
+        """Give away the waiting pty's master, which hangs up when its program closes it."""
+        assert self._ends is not None
+        (master, slave), self._ends = self._ends, None
+        os.close(slave)
+        return master
+
+    def close(self) -> None:
+        with contextlib.suppress(OSError):
+            if self._is_ours():
+                self.link.unlink()
+        if self._ends is not None:
+            os.close(self.hand_over())
+
+
+def _is_stale(link: Path) -> bool:
+    """A link to nothing, or to a pty whose number has gone to a newer terminal since."""
+    if not link.is_symlink():
+        return False
+    try:
+        newer = link.stat().st_ctime > link.lstat().st_mtime + _COARSEST_FILE_TIME
+    except FileNotFoundError:
+        return True
+    return newer and _PTY_NAME.fullmatch(os.readlink(link)) is not None
+
+
+@contextlib.contextmanager
+def cat_pty(link: Path) -> Iterator[CatPty]:
+    """Make the pty and the link to it, and remove the link afterwards."""
+    pty = CatPty(link.absolute())
+    try:
+        if _is_stale(link):
+            link.unlink()
+        pty.renew()
+    except FileExistsError as error:
+        raise ConfigError(
+            f"{link} exists and is not a stale link; is another rigserve using it?"
+        ) from error
+    except OSError as error:
+        raise ConfigError(f"cannot make the CAT link {link}: {error.strerror}") from error
+    try:
+        yield pty
+    finally:
+        pty.close()
+
+
+class _PtyConnection(StreamConnection):
+    async def receive(self) -> bytes:
+        """A close cannot be told from a crash, so neither counts as an orderly end."""
+        if data := await super().receive():
+            return data
+        raise Gone("the program closed the port")
+
+
+async def serve_cat_pty(radio: Radio, pty: CatPty, options: CatOptions) -> None:
+    """Serve each program that opens the link, until cancelled."""
+    if sys.platform == "win32":
+        raise ConfigError("Windows has no ptys")
+    faults = Throttle(log, logging.ERROR, every=60)
+
+    async def host(stream: trio.abc.Stream) -> None:
+        async with stream:
+            try:
+                await serve_connection(radio, _PtyConnection(stream, str(pty.link)), options)
+            except Exception:
+                faults.log("internal error serving %s", pty.link, exc_info=True)
+
+    async with trio.open_nursery() as nursery:
+        while True:
+            try:
+                master = pty.renew()
+            except OSError as error:
+                faults.log("cannot renew the CAT link %s: %s", pty.link, error.strerror)
+                await trio.sleep(RETRY_EVERY)
+            else:
+                await trio.lowlevel.wait_readable(master)
+                nursery.start_soon(host, trio.lowlevel.FdStream(pty.hand_over()))
