@@ -81,10 +81,12 @@ class MorseSender:
             raise NotAvailable("the rest is dropped, but this radio finishes the Morse it has")
 
     async def wait(self) -> None:
+        """Return when the Morse is over: by the radio's word too, unless PTT holds it keyed."""
         self._require_morse()
-        while self.queued or self._busy_until() > trio.current_time():
-            with trio.move_on_at(max(self._busy_until(), trio.current_time() + OFFER_EVERY)):
-                await self._mirror.changes.wait()
+        while (over := self._guard.over) is not None and over.stop is STOP_MORSE:
+            if over.held and not over.morse and trio.current_time() >= over.lasts_until:
+                return
+            await trio.sleep(OFFER_EVERY)
 
     async def run(self) -> None:
         while True:
