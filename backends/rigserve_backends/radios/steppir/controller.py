@@ -1,0 +1,255 @@
+"""Commanding a SteppIR controller, which acknowledges nothing: status is the only proof."""
+
+import contextlib
+from collections.abc import AsyncIterator, Callable
+
+import anyio
+
+from ...errors import Garbled, LinkDown, NoAnswer, Rejected, RigError
+from ...link.channel import Channel, Timing
+from ...link.link import Link
+from ...vocabulary import Direction
+from .codec import (
+    DIRECTION_BITS,
+    FRAME_LENGTH,
+    STATUS_REQUEST,
+    UNIT,
+    Command,
+    Status,
+    StatusFramer,
+    encode,
+)
+from .knowledge import ALL_MOTORS, LAG, Knowledge, same_tuning
+
+TIMING = Timing(timeout=0.7, retries=2, guard=0.1, longest_reply=FRAME_LENGTH)
+POLL_EVERY = 0.2
+TRUSTED_FOR = 1.0
+"""Seconds after which a status is no proof that the motors are still."""
+ATTEMPTS = 3
+LONGEST_PROCESSING = 2.0
+"""Seconds to wait for a later controller to get through a command."""
+LOWEST = 1_000_000
+"""No antenna tunes below this many hertz, so a status that says so was damaged."""
+
+Gate = Callable[[], contextlib.AbstractAsyncContextManager[object]]
+"""Entered round each sending of a command, resends too. It raises to stop the command."""
+
+_OPEN: Gate = contextlib.nullcontext
+
+
+class Controller:
+    """Commands return once status shows that they were taken. The motors may run for longer."""
+
+    def __init__(self, link: Link, timing: Timing = TIMING, busy_mask: int = ALL_MOTORS) -> None:
+        self.link = link
+        self.known = Knowledge(busy_mask)
+        self.outage: RigError | None = None
+        """Why it is out of reach. None while it answers, and before it is first asked."""
+        self.listeners: list[Callable[[], None]] = []
+        """Called after each status, command and outage. They must not block."""
+        self._channel = Channel(link, StatusFramer(), timing, lambda status: None)
+        self.health = self._channel.health
+        self._lock = anyio.Lock()
+        self._commanding = False
+        link.on_close.append(self._lose)
+
+    @property
+    def moving(self) -> bool:
+        """True from the decision to send a command until status proves the motors still."""
+        return self._commanding or self.known.moving
+
+    @property
+    def proven_still(self) -> bool:
+        fresh = anyio.current_time() - self.known.as_of < TRUSTED_FOR
+        return fresh and self.known.status is not None and not self.moving
+
+    async def poll(self) -> None:
+        async with self._lock:
+            await self._ask()
+
+    async def tune(self, frequency: int, gate: Gate = _OPEN) -> None:
+        """Keeps the direction, and switches tracking on if it is off."""
+        async with self._command():
+            before = await self._prepare_to_set(gate)
+            sendings = 0
+
+            def frame() -> bytes:
+                nonlocal sendings
+                sendings += 1
+                return encode(Command.SET, self._tunable().direction_bits, frequency)
+
+            def taken(status: Status) -> bool:
+                # No change means a missed command or a step too small for this controller.
+                changed = status.frequency != before.frequency
+                exact = abs(status.frequency - frequency) < UNIT
+                near = same_tuning(status.frequency, frequency)
+                return exact or (near and (changed or sendings > 1))
+
+            await self._insist(f"tune to {frequency / 1e6:.3f} MHz", frame, taken, gate)
+            self.known.note_tuned(frequency, self._status().frequency)
+
+    async def set_direction(self, direction: Direction, gate: Gate = _OPEN) -> None:
+        def frame() -> bytes:
+            return encode(Command.SET, DIRECTION_BITS[direction], self._extended().frequency)
+
+        def taken(status: Status) -> bool:
+            return status.direction is direction
+
+        async with self._command():
+            if taken(self._extended()):
+                return
+            was_manual = self.known.manual
+            await self._prepare_to_set(gate)
+            await self._insist(f"take direction {direction.value}", frame, taken, gate)
+            if was_manual:
+                await self._switch_tracking(False, gate)
+
+    async def home(self, gate: Gate = _OPEN) -> None:
+        def taken(status: Status) -> bool:
+            return not (status.frequency or status.tracking)
+
+        async with self._command():
+            await self._insist("go home", self._plain(Command.HOME), taken, gate, slow=True)
+            self.known.note_parked()
+
+    async def calibrate(self, gate: Gate = _OPEN) -> None:
+        def taken(status: Status) -> bool:
+            return status.setup or not status.frequency
+
+        async with self._command():
+            self._extended()
+            await self._insist("calibrate", self._plain(Command.CALIBRATE), taken, gate, slow=True)
+
+    async def resume(self, gate: Gate = _OPEN) -> None:
+        """End a parking. The elements stay in until they are given a frequency."""
+        async with self._command():
+            await self._switch_tracking(True, gate)
+            self.known.parked = self.known.manual = False
+            self.known.resumed = not self._status().frequency
+
+    async def set_tracking(self, on: bool) -> None:
+        """A parked antenna is left with tracking off, or a radio on Data In would call it out."""
+        async with self._command():
+            if not self.known.parked:
+                await self._switch_tracking(on, _OPEN)
+            self.known.manual = not on
+
+    def _status(self) -> Status:
+        if self.known.status is None:
+            raise NoAnswer(f"no status from the antenna controller on {self.link.name}")
+        return self.known.status
+
+    def _tunable(self) -> Status:
+        status = self._status()
+        if self.known.parked:
+            raise Rejected("the antenna is parked; `rigserve antenna resume` calls it out")
+        if not self.known.can_tune:
+            raise Rejected("the antenna is homing or calibrating")
+        return status
+
+    def _extended(self) -> Status:
+        status = self._tunable()
+        if not status.frequency:
+            raise Rejected("the antenna's elements are still retracted; tune it first")
+        return status
+
+    def _plain(self, command: Command) -> Callable[[], bytes]:
+        return lambda: encode(command, self._status().direction_bits)
+
+    async def _prepare_to_set(self, gate: Gate) -> Status:
+        """With tracking off, any controller ignores the frequency, and later ones the rest too."""
+        self._tunable()
+        await self._switch_tracking(True, gate)
+        return self._tunable()
+
+    async def _switch_tracking(self, on: bool, gate: Gate) -> None:
+        def taken(status: Status) -> bool:
+            return status.tracking is on
+
+        if not taken(self._status()):
+            frame = self._plain(Command.TRACKING_ON if on else Command.TRACKING_OFF)
+            await self._insist(f"switch tracking {'on' if on else 'off'}", frame, taken, gate)
+
+    @contextlib.asynccontextmanager
+    async def _command(self) -> AsyncIterator[None]:
+        """Have the controller alone, with a status that is fresh enough to build on."""
+        if self.outage is not None:
+            raise type(self.outage)(str(self.outage))
+        async with self._lock:
+            began = anyio.current_time()
+            if self.known.status is None or began - self.known.as_of > 2 * POLL_EVERY:
+                await self._ask()
+            while self.known.processing:
+                if anyio.current_time() - began > LONGEST_PROCESSING:
+                    raise Rejected("the antenna controller is busy")
+                await self._ask()
+            try:
+                yield
+            finally:
+                self._commanding = False
+                self._tell()
+
+    async def _insist(
+        self,
+        what: str,
+        frame: Callable[[], bytes],
+        taken: Callable[[Status], bool],
+        gate: Gate,
+        *,
+        slow: bool = False,
+    ) -> None:
+        """A later controller may show only "processing" for all of a `slow` command's run."""
+        for attempt in range(ATTEMPTS):
+            self.health.retries += attempt > 0
+            sent = await self._send(frame, gate)
+            while self.known.as_of < sent + (LONGEST_PROCESSING if self.known.processing else LAG):
+                status = await self._ask()
+                if slow if status.processing else taken(status):
+                    return
+            if self.known.processing:
+                raise Rejected("the antenna controller is busy")
+        raise Rejected(
+            f"the antenna controller would not {what}; "
+            "is it in General Frequency or AUTOTRACK mode, and can the antenna do that?"
+        )
+
+    async def _send(self, frame: Callable[[], bytes], gate: Gate) -> float:
+        async with self.link.turn():  # sit out the gap first, so that the gate's word is fresh
+            pass
+        async with gate():
+            data = frame()
+            self._commanding = True
+            self._tell()
+            try:
+                await self._channel.tell(data)
+                await anyio.sleep(len(data) * self.link.byte_time)
+            finally:
+                self.known.note_command(anyio.current_time())
+        return anyio.current_time()
+
+    async def _ask(self) -> Status:
+        def sound(status: Status) -> Status:
+            if 0 < status.frequency < LOWEST and not status.processing:
+                raise Garbled(f"a damaged status came from {self.link.name}")
+            return status
+
+        try:
+            async with self.link.turn():
+                asked_at = anyio.current_time()
+            status = await self._channel.ask(STATUS_REQUEST, sound)
+        except (NoAnswer, Garbled, LinkDown) as error:
+            self._lose(error)
+            raise
+        self.outage = None
+        self.known.note_status(status, asked_at)
+        self._tell()
+        return status
+
+    def _lose(self, error: RigError) -> None:
+        self.outage = error
+        self.known.note_loss()
+        self._tell()
+
+    def _tell(self) -> None:
+        for listener in self.listeners:
+            listener()

@@ -1,0 +1,48 @@
+"""Giving a radio the antennas of its configuration."""
+
+from typing import cast
+
+from rigserve.station.antenna import AntennaSettings, Follower, Standalone
+from rigserve.station.antenna.settings import Interlock
+from rigserve.station.radio import Radio
+from rigserve_backends.errors import ConfigError
+from rigserve_backends.link.link import Link
+from rigserve_backends.radios.steppir import STEPPIR
+from rigserve_backends.radios.steppir.controller import Controller
+from rigserve_backends.radios.steppir.driver import SteppirDriver, check_range
+
+from .config import SIMULATE, AntennaConfig, RadioConfig
+from .parts import Parts
+
+
+def attach_antennas(radio: Radio, config: RadioConfig, parts: Parts) -> None:
+    if isinstance(radio.driver, SteppirDriver):
+        if radio.guard.can_key:
+            raise ConfigError(
+                f"{radio.name} is an antenna and has nothing to key; to guard a transmitter, "
+                "serve the radio and name the controller with --antenna"
+            )
+        radio.antennas.append(Standalone(radio, radio.driver.controller))
+    for antenna in config.antennas:
+        check_range(*antenna.range)
+        settings = AntennaSettings(
+            name=antenna.name,
+            range=antenna.range,
+            dead_band=antenna.dead_band,
+            settle=antenna.settle,
+            interlock=cast(Interlock, antenna.interlock),
+        )
+        controller = Controller(_link(antenna, parts), busy_mask=antenna.busy_mask)
+        radio.antennas.append(Follower(radio, controller, settings))
+
+
+def _link(antenna: AntennaConfig, parts: Parts) -> Link:
+    if antenna.speed not in STEPPIR.speeds:
+        speeds = ", ".join(map(str, STEPPIR.speeds))
+        raise ConfigError(f"{antenna.name}: a SteppIR runs at {speeds} baud, not {antenna.speed}")
+    serial = STEPPIR.serial_at(antenna.speed)
+    if antenna.device != SIMULATE:
+        return parts.link(antenna.device, serial)
+    from rigserve_backends.simulators.steppir import SimulatedSteppir
+
+    return parts.simulated_link(SimulatedSteppir(), serial)

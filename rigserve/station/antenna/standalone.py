@@ -1,0 +1,50 @@
+"""An antenna that is served in place of a radio, and follows what clients ask for."""
+
+from rigserve_backends.radios.steppir.controller import Controller
+from rigserve_backends.vocabulary import Direction
+
+from ..antenna_contract import AntennaStatus
+from ..radio import Radio
+from .status import describe
+
+
+class Standalone:
+    """The radio's mirror polls the controller, and logs its loss and return."""
+
+    def __init__(self, radio: Radio, controller: Controller) -> None:
+        self._radio = radio
+        self._controller = controller
+        self._announced = self.status()
+        controller.listeners.append(self._announce)
+
+    def _announce(self) -> None:
+        if (status := self.status()) != self._announced:
+            self._announced = status
+            self._radio.changes.notify()
+
+    def status(self) -> AntennaStatus:
+        return describe(self._radio.name, self._controller)
+
+    def holds_key(self) -> bool:
+        return not self._controller.proven_still
+
+    async def set_direction(self, direction: Direction) -> None:
+        await self._controller.set_direction(direction)
+
+    async def home(self) -> None:
+        await self._controller.home()
+
+    async def calibrate(self) -> None:
+        await self._controller.calibrate()
+
+    async def resume(self) -> None:
+        await self._controller.resume()
+        known = self._controller.known
+        if known.resumed and known.can_tune and known.last_frequency:
+            await self._controller.tune(known.last_frequency)
+
+    async def set_following(self, on: bool) -> None:
+        await self._controller.set_tracking(on)
+
+    async def run(self) -> None:
+        pass
