@@ -11,10 +11,10 @@ from tests.support.bench import bench
 pytestmark = pytest.mark.parametrize("name", [model.name for model in MODELS])
 
 
-async def round_trip(rig, item, value, tolerance=0):
+async def round_trip(rig, item, value):
     await rig.driver.write(item, value)
     truth = rig.device.observe(item)
-    assert truth == (pytest.approx(value, abs=tolerance) if tolerance else value), item
+    assert truth == value, item
     assert rig.driver.state.get(item) == truth, item
 
 

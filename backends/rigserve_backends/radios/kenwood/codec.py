@@ -15,7 +15,7 @@ VFO_CODES = {Vfo.A: "0", Vfo.B: "1", Vfo.MEM: "2"}
 
 _LONGEST_FRAME = 64
 # No parameter holds a letter, so a frame starts at the last two, whatever came before them.
-_FRAME = re.compile(rb"(?:[A-Z]{2}[ -@]*|[?EO])\Z")
+_FRAME = re.compile(rb"(?:(?:[A-Z]{2}|K2)[ -@]*|[?EO])\Z")
 _KEYS = re.compile(rb"TX|KY(?!0?;)|AC(?!;|..0;)|PB(?!0?;)|AT1|MD8|SW", re.IGNORECASE)
 
 

@@ -17,10 +17,10 @@ from .memories import Memories
 from .mirror import Mirror
 from .offset import move_offset
 from .profile import Profile
-from .session import REPORTS, Session
 from .settings import Setting
 from .transmitter import Transmitter, check_morse
 from .tuning import Tuning
+from .upkeep import REPORTS, Upkeep
 
 # Seconds between polls of the display, and of what the display does not show. Behind reports they
 # are slow, since a poll in flight delays a key.
@@ -39,7 +39,7 @@ class KenwoodDriver(Driver):
         self._rows = profile.rows
         self._mirror = Mirror(profile, cat, self.state)
         self._tuning = Tuning(profile, cat, self._mirror, self.state)
-        self._session = Session(label, family, cat, self._tuning, self.state)
+        self._upkeep = Upkeep(label, family, cat, self._tuning, self.state)
         self._memories = Memories(profile, cat)
         self._offer_tuning()
         self._offer_settings()
@@ -81,10 +81,10 @@ class KenwoodDriver(Driver):
                     self.setters[item] = partial(move_offset, profile, cat)
         self.getters[items.INFO] = partial(cat.ask, IDENTITY)
         if profile.reports:
-            self.getters[REPORTS] = self._session.keep_reports_on
+            self.getters[REPORTS] = self._upkeep.keep_reports_on
         if profile.power_switch:
             self.getters[items.POWER] = partial(cat.ask, POWER_SWITCH)
-            self.setters[items.POWER] = self._session.write_power
+            self.setters[items.POWER] = self._upkeep.write_power
 
     def _offer_actions(self) -> None:
         profile = self._profile
@@ -132,14 +132,14 @@ class KenwoodDriver(Driver):
 
     async def start(self) -> None:
         self._mirror.seen.clear()
-        await self._session.start()
+        await self._upkeep.start()
         self._plan_polls(self._tuning.reported)
 
     async def stop(self) -> None:
         try:
             await self._tuning.finish_detour()
         finally:
-            await self._session.stop()
+            await self._upkeep.stop()
 
     def raw_transmits(self, data: bytes) -> bool:
         return might_transmit(data)

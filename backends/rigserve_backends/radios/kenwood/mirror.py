@@ -64,6 +64,11 @@ class Mirror:
             return self.split.tx if self._profile.shows_tx_vfo else None
         return self.vfo
 
+    @property
+    def trusts_mode_answer(self) -> bool:
+        """`MD` names no VFO, and in split an unreported keying changes which one it means."""
+        return self._profile.reports_keying or not self.split.on
+
     def passband(self, vfo: Vfo) -> Passband | None:
         mode = self._state.get(MODE[vfo])
         return None if mode is None else self._profile.passbands[mode]
@@ -84,7 +89,8 @@ class Mirror:
             self._state.store(PTT, Ptt.ON if transmitting else Ptt.OFF)
 
     def publish(self) -> None:
-        if not self.on_detour:
+        """A detour stays hidden unless the radio goes on the air in the middle of it."""
+        if self.transmitting or not self.on_detour:
             self._state.store(VFO, self.vfo)
             self._state.store(SPLIT, self.split)
 
@@ -129,8 +135,10 @@ class Mirror:
         self._state.store(MODE[vfo], mode)
 
     def _mode_code(self, answer: Answer) -> None:
-        if self.shown:
+        if self.shown and self.trusts_mode_answer:
             self._store_mode(self.shown, answer[1])
+        else:
+            self.doubt()
 
     def _data_flag(self, answer: Answer) -> None:
         if self.shown and self._profile.data_flag:

@@ -59,6 +59,9 @@ class Profile:
     data_flag: bool = False
     reports: bool = False
     """`AI2` makes it send each change as it happens."""
+    reports_keying: bool = False
+    extended_form_off: str = ""
+    """Restores the usual answers, which another program may have left lengthened."""
     power_switch: bool = False
     shows_tx_vfo: bool = True
     """While it transmits in split, `IF` describes the transmit VFO."""

@@ -162,6 +162,7 @@ TS2000 = replace(
     steps=(1, 10),
     max_offset=20000,
     offset_in_hertz=True,
+    reports_keying=True,
     operations=_UP_DOWN | {VfoOp.TUNE: "AC111", VfoOp.BAND_UP: "BU", VfoOp.BAND_DOWN: "BD"},
     stop_tuning="AC110",
     channel_fields=(),
@@ -210,4 +211,5 @@ K2 = Profile(
     keyer=Keyer(pad=""),
     busy_time=0.3,
     own_query="K2",
+    extended_form_off="K20",
 )

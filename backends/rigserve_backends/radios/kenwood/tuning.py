@@ -123,7 +123,7 @@ class Tuning:
         same write would change the wrong VFO.
         """
         mirror = self._mirror
-        if vfo is mirror.shown:
+        if vfo is mirror.shown and not self._home:
             yield
             return
         if vfo is Vfo.MEM:
@@ -135,30 +135,30 @@ class Tuning:
             await self._select(vfo, None)
             yield
         finally:
-            try:
-                with anyio.CancelScope(shield=True):
-                    await self._go_home()
-            finally:
-                mirror.on_detour = False
-                if self._home is None:
-                    mirror.publish()
-                else:
-                    mirror.doubt()
+            with anyio.CancelScope(shield=True):
+                await self._go_home()
 
     async def _go_home(self) -> None:
+        """If the link fails, the way home is still owed, and the state goes on showing home."""
+        mirror = self._mirror
         if self._home:
-            await self._select(*self._home)
-            self._home = None
+            try:
+                await self._select(*self._home)
+            except Rejected:
+                if not mirror.transmitting:
+                    log.warning("the radio would not go back to its VFO and split; check both")
+                    self._end_detour()
+                raise
+            self._end_detour()
+
+    def _end_detour(self) -> None:
+        self._home, self._mirror.on_detour = None, False
+        self._mirror.publish()
 
     async def finish_detour(self) -> None:
-        """Go back from a detour that a failing link cut short."""
-        if self._home and not self._mirror.transmitting:
-            try:
-                await self._go_home()
-            except Rejected:
-                log.warning("the radio would not go back to its VFO and split; check both")
-                self._home = None
-                raise
+        """Go back from a detour that a failing link, or the operator's keying, cut short."""
+        if not self._mirror.transmitting:
+            await self._go_home()
 
     async def _locate(self, vfo: Vfo) -> None:
         """Make sure which VFO is shown. Not every radio reports keying, which moves it in split."""
@@ -183,12 +183,13 @@ class Tuning:
         profile = self._profile
         carrier = _CARRIER_OF.get(mode, mode) if profile.data_flag else mode
         command = "MD" + next(code for code, known in profile.modes.items() if known is carrier)
-        queries = [MODE_CODE if profile.reads_mode else STATUS]
+        flag = []
         if profile.data_flag and carrier in DATA_MODES:
             command += f";DA{mode is not carrier:d}"
-            queries.append(DATA_FLAG)
+            flag = [DATA_FLAG]
         async with self._showing(vfo):
-            await self._cat.set(command, *queries, took=is_set)
+            quick = profile.reads_mode and self._mirror.trusts_mode_answer
+            await self._cat.set(command, MODE_CODE if quick else STATUS, *flag, took=is_set)
             if self._state.get(WIDTH[vfo]) is None:
                 with contextlib.suppress(Rejected):
                     await self.read_width(vfo)

@@ -1,7 +1,6 @@
 """A simulated Kenwood as its serial port sees it."""
 
 import contextlib
-import math
 import re
 from collections.abc import Iterator
 from typing import Literal, TypeVar
@@ -52,7 +51,7 @@ class KenwoodRadio(SimulatedRadio):
         """The part of that still to be keyed."""
         self._input = b""
         self._awake = False
-        self._busy_until = -math.inf
+        self._busy_until: float | None = None
         self._last_status = ""
         self._activity = Changes()
 
@@ -132,7 +131,7 @@ class KenwoodRadio(SimulatedRadio):
     def _take(self, command: str) -> None:
         if self.panel.standby:
             self._take_in_standby(command)
-        elif self.design.band_change_time and anyio.current_time() < self._busy_until:
+        elif self._busy_until is not None and anyio.current_time() < self._busy_until:
             self._say("?")
         elif frames := self._answer(command):
             self._say(*frames)

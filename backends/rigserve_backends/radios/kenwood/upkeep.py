@@ -25,7 +25,7 @@ _WAKING_ATTEMPTS = 10
 log = logging.getLogger(__name__)
 
 
-class Session:
+class Upkeep:
     def __init__(
         self, label: str, family: Mapping[str, Profile], cat: Cat, tuning: Tuning, state: State
     ) -> None:
@@ -49,6 +49,8 @@ class Session:
         if identity[1] != self._identity_seen:
             await self._check_identity(identity[1])
             self._identity_seen = identity[1]
+        if command := self._profile.extended_form_off:
+            await self._cat.set(command, IDENTITY, took=lambda answers: True)
         if faulty := self._profile.split_fault_until:
             firmware = await self._answer_if_any(_FIRMWARE)
             self._tuning.has_split_fault = firmware is None or firmware <= faulty
