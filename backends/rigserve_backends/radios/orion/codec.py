@@ -1,0 +1,75 @@
+"""The Orion's lines: `*` sets, `?` asks, `@` answers, `Z!` complains, and CR ends each."""
+
+import itertools
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ...vocabulary import Mode
+
+END = b"\r"
+COMPLAINT = "Z!"
+RESTARTED = "ORION START"
+LONGEST_LINE = 80
+
+MODES = (Mode.USB, Mode.LSB, Mode.CW, Mode.CWR, Mode.AM, Mode.FM, Mode.RTTY)
+"""In the order of their codes."""
+
+METERS = r"@S(?:RM(\d{1,3})S\d{1,3}|TF(\d{1,3})R\d{1,3}S(\d{1,4}))"
+VERSION = r"(?:Version [ -~]*?|^(?!@|Z!)[ -~]*?)(\d)\.\d+[ -~]*"
+
+# Raw reading and dB over S9, from rough measurements by owners.
+_S_METER_1 = (
+    *((10, -47), (13, -42), (18, -37), (22, -32), (27, -27), (32, -18), (37, -11)),
+    *((42, -4), (47, -1), (52, 10), (57, 20), (65, 30), (74, 40)),
+)
+_S_METER_2 = (
+    *((10, -48), (24, -42), (38, -36), (47, -30), (61, -24), (70, -18), (79, -12)),
+    *((84, -6), (94, 0), (103, 10), (118, 20), (134, 30), (147, 40), (161, 50)),
+)
+
+# Named by what is known to be harmless, so that unknown commands and halves of commands count.
+_HARMLESS = re.compile(rb"|XX|(?:\?|\*(?:[ABKLRU]|C[KST]|T[MPSU]|TT[01\0\1]|TV[0\0]))[^*/]*")
+
+
+class Framer:
+    def __init__(self) -> None:
+        self._line = b""
+
+    def reset(self) -> None:
+        self._line = b""
+
+    def feed(self, data: bytes) -> Iterator[str]:
+        *lines, rest = (self._line + data).split(END)
+        self._line = rest[-LONGEST_LINE:]
+        return (line[-LONGEST_LINE:].decode("ascii", "replace") for line in lines if line)
+
+
+@dataclass(frozen=True)
+class Meters:
+    transmitting: bool
+    raw_strength: int = 0
+    watts: int = 0
+    swr: float = 1.0
+
+
+def read_meters(answer: re.Match[str]) -> Meters:
+    strength, watts, swr = answer.groups()
+    if strength is not None:
+        return Meters(False, raw_strength=int(strength))
+    # With too little power to measure, the radio reports a ratio below 1.
+    return Meters(True, watts=int(watts), swr=max(1.0, int(swr) / 256))
+
+
+def decibels(raw: int, *, first_firmware: bool) -> int:
+    points = _S_METER_1 if first_firmware else _S_METER_2
+    raw = max(raw, points[0][0])
+    for (low, low_db), (high, high_db) in itertools.pairwise(points):
+        if raw <= high:
+            return round(low_db + (raw - low) * (high_db - low_db) / (high - low))
+    return points[-1][1]
+
+
+def might_key(data: bytes) -> bool:
+    """Keying, tuning, a Morse character and VOX can all put the radio on the air."""
+    return not all(_HARMLESS.fullmatch(line) for line in re.split(rb"[\r\n]", data.upper()))

@@ -1,0 +1,234 @@
+"""The Orion's transmitter, meters, settings and memories."""
+
+from functools import partial
+from typing import Any
+
+from ...errors import InvalidArgument, Rejected
+from ...items import (
+    ANTENNA,
+    FREQ,
+    FUNC,
+    INFO,
+    LEVEL,
+    MEMORY,
+    MODE,
+    PTT,
+    RAW,
+    SEND_MORSE,
+    SPLIT,
+    VFO,
+    VFO_OP,
+    WIDTH,
+    XIT,
+    AnyAction,
+    AnyItem,
+)
+from ...link.channel import Timing
+from ...link.link import Link
+from ...specs import Specs
+from ...vocabulary import Func, Level, Ptt, VfoOp
+from . import codec
+from .keyer import Keyer, check_text
+from .receivers import VFOS, ReceiversDriver
+from .settings import INDICATORS, SETTINGS, Setting
+
+LOWEST, HIGHEST = 100_000, 30_000_000
+"""What the sub receiver covers. The radio itself keeps the main one within its bands."""
+FULL_POWER = 100
+CHANGE_OVER = 0.05
+"""Seconds for the radio to go over to transmit or receive, if it had not when first asked."""
+
+_METERS = (Level.STRENGTH, Level.RAWSTR, Level.SWR, Level.RFPOWER_METER, Level.RFPOWER_METER_WATTS)
+
+
+class OrionDriver(ReceiversDriver):
+    def __init__(self, specs: Specs, link: Link, timing: Timing) -> None:
+        super().__init__(specs, link, timing)
+        self._keyer = Keyer(self._talk)
+        self._unkeys = 0
+        for item, setting in (SETTINGS | INDICATORS).items():
+            self.getters[item] = partial(self._read_setting, setting)
+        for item, setting in SETTINGS.items():
+            self.setters[item] = partial(self._set_setting, item, setting)
+        self.getters |= dict.fromkeys((PTT, *map(LEVEL.__getitem__, _METERS)), self._read_meters)
+        self.getters |= {
+            FUNC[Func.LOCK]: self._read_lock,
+            ANTENNA: self._read_antennas,
+            INFO: self._read_version,
+        }
+        self.setters |= {
+            PTT: self._set_ptt,
+            FUNC[Func.LOCK]: self._set_lock,
+            ANTENNA: self._set_antenna,
+            MEMORY: self._choose_channel,
+        }
+        self.remembered = {MEMORY}
+        self.actions = {
+            VFO_OP[VfoOp.FROM_VFO]: self._store_channel,
+            VFO_OP[VfoOp.TO_VFO]: self._recall_channel,
+            VFO_OP[VfoOp.UP]: partial(self._step, 1),
+            VFO_OP[VfoOp.DOWN]: partial(self._step, -1),
+            VFO_OP[VfoOp.TUNE]: self._tune,
+            SEND_MORSE: self._send_morse,
+            RAW: partial(self._talk.channel.raw, ending=codec.END),
+        }
+        self.polls = {
+            VFO: 0.5,
+            SPLIT: 0.5,
+            **{FREQ[vfo]: 0.25 for vfo in VFOS},
+            **{MODE[vfo]: 0.7 for vfo in VFOS},
+            PTT: 0.3,
+            XIT: 2.0,
+        }
+
+    async def start(self) -> None:
+        await self._read_version()
+
+    def check(self, key: AnyItem | AnyAction, value: Any) -> None:
+        memories = self.specs.memories
+        if key in SETTINGS:
+            try:
+                SETTINGS[key].encode(value)
+            except InvalidArgument as error:
+                raise InvalidArgument(f"{key}: {error}") from None
+        elif key is SEND_MORSE:
+            check_text(value)
+        elif key in FREQ.values() and not LOWEST <= value <= HIGHEST:
+            raise InvalidArgument(f"{value} Hz is outside {LOWEST} to {HIGHEST} Hz")
+        elif key in MODE.values() and value not in codec.MODES:
+            raise InvalidArgument(f"the Orion has no {value.name} mode")
+        elif key in WIDTH.values() and value <= 0:
+            raise InvalidArgument(f"{value} Hz is no passband")
+        elif (key is VFO and value not in VFOS) or (key is SPLIT and value.tx not in VFOS):
+            raise InvalidArgument("the Orion has only VFO A and VFO B")
+        elif key is ANTENNA and value not in (1, 2):
+            raise InvalidArgument("the antenna must be 1 or 2")
+        elif key is MEMORY and value not in memories:
+            raise InvalidArgument(f"memory channels run from {memories[0]} to {memories[-1]}")
+
+    def raw_transmits(self, data: bytes) -> bool:
+        return codec.might_key(data)
+
+    async def _read_version(self) -> None:
+        answer = await self._talk.ask("V", codec.VERSION)
+        self._talk.first_firmware = answer[1] == "1"
+        self.state.store(INFO, answer[0])
+
+    # Settings
+
+    async def _read_setting(self, setting: Setting) -> Any:
+        text = await self._talk.value(setting.code, setting.pattern)
+        for item, row in (SETTINGS | INDICATORS).items():
+            if row.code == setting.code:
+                self.state.store(item, row.decode(text))
+        return setting.decode(text)
+
+    async def _set_setting(self, item: AnyItem, setting: Setting, value: Any) -> None:
+        text = setting.encode(value)
+
+        async def has_taken() -> bool:
+            return bool(await self._read_setting(setting) == setting.decode(text))
+
+        if value is True and await has_taken():  # a level that stands for "on" is left alone
+            return
+        await self._talk.set(f"*{setting.code}{text}", f"that {item}", has_taken, slow=setting.slow)
+
+    async def _read_lock(self) -> bool:
+        name = self._assignment.vfo.name
+        locked = (await self._talk.ask(f"{name}U", f"@{name}([LU])"))[1] == "L"
+        self.state.store(FUNC[Func.LOCK], locked)
+        return locked
+
+    async def _set_lock(self, on: bool) -> None:
+        async def has_taken() -> bool:
+            return await self._read_lock() == on
+
+        line = f"*{self._assignment.vfo.name}{'L' if on else 'U'}"
+        await self._talk.set(line, "to switch the dial lock", has_taken)
+
+    async def _read_antennas(self) -> str:
+        """Who uses ANT 1, ANT 2 and RX ANT: Main, Sub, Both or None."""
+        users = await self._talk.value("KA", "[MSBN]{3}")
+        self.state.store(ANTENNA, next((n for n in (1, 2) if users[n - 1] in "MB"), 0))
+        return users
+
+    async def _set_antenna(self, number: int) -> None:
+        users = await self._read_antennas()
+        sub = 2 if users[1] in "SB" else 1
+        wanted = {(1, 1): "BN", (1, 2): "MS", (2, 1): "SM", (2, 2): "NB"}[number, sub] + users[2]
+
+        async def has_taken() -> bool:
+            return await self._read_antennas() == wanted
+
+        await self._talk.set(f"*KA{wanted}", f"antenna {number}", has_taken)
+
+    # Memories and steps
+
+    async def _choose_channel(self, number: int) -> None:
+        """The radio has no current channel: the number goes with each store and recall."""
+        self.state.store(MEMORY, number)
+
+    async def _channel_command(self, letter: str) -> str:
+        number = self.state.get(MEMORY)
+        if number is None:
+            raise Rejected("choose a memory channel first")
+        return f"*K{letter}{(await self._read_assignment()).vfo.name}{number}"
+
+    async def _store_channel(self, _: None) -> None:
+        await self._talk.do(await self._channel_command("W"), what="to store the channel")
+
+    async def _recall_channel(self, _: None) -> None:
+        line = await self._channel_command("R")
+        vfo = self._assignment.vfo
+        self.state.expire(FREQ[vfo], MODE[vfo], *WIDTH.values())
+        await self._talk.do(line, what="to recall the channel", slow=True)
+        await self._read_frequency(vfo)
+        await self._read_mode(vfo)
+
+    async def _step(self, direction: int, _: None) -> None:
+        vfo = (await self._read_assignment()).vfo
+        step = await self._read_step()
+        await self.write(FREQ[vfo], await self._read_frequency(vfo) + direction * step)
+
+    # Transmitting
+
+    async def _read_meters(self) -> bool:
+        meters = codec.read_meters(await self._talk.ask("S", codec.METERS))
+        strength = codec.decibels(meters.raw_strength, first_firmware=self._talk.first_firmware)
+        values = (
+            strength,
+            meters.raw_strength,
+            meters.swr,
+            meters.watts / FULL_POWER,
+            meters.watts,
+        )
+        for level, value in zip(_METERS, values, strict=True):
+            self.state.store(LEVEL[level], value)
+        self.state.store(PTT, Ptt.ON if meters.transmitting else Ptt.OFF)
+        return meters.transmitting
+
+    async def _set_ptt(self, ptt: Ptt) -> None:
+        keying = ptt is not Ptt.OFF
+        self._unkeys += not keying
+        unkeys = self._unkeys
+        for attempt in range(self._talk.channel.timing.retries + 1):
+            if keying and unkeys != self._unkeys:
+                break
+            await self._talk.tell("*TK" if keying else "*TU", rest=attempt * CHANGE_OVER)
+            if await self._read_meters() == keying:
+                return
+        raise Rejected(
+            "the radio refused to transmit; its power may be set to 0"
+            if keying
+            else "the radio still transmits: its PTT switch, keyer or tuner may be holding it"
+        )
+
+    async def _tune(self, _: None) -> None:
+        self.state.expire(PTT, FUNC[Func.TUNER])
+        await self._talk.do("*TTT", what="to start its tuner")
+
+    async def _send_morse(self, text: str) -> int:
+        speed = LEVEL[Level.KEYSPD]
+        if self._keyer.idle:
+            await self.read(speed)
+        return await self._keyer.send(text, self.state.get(speed) or 0)

@@ -1,0 +1,59 @@
+"""Feeding the Orion's keyer, which neither tells how full it is nor can be stopped."""
+
+import anyio
+
+from ...errors import InvalidArgument
+from .talk import Talk
+
+KEYER_STARTS = 0.1
+LEAD = 1.5
+"""Seconds of Morse to keep in the radio: enough to bridge a busy port, and soon over. At the top
+speed that is at most 19 characters, and the radio holds about 20."""
+MOST_AT_ONCE = 6
+
+_BY_LENGTH = {
+    4: " E",
+    6: "IT",
+    8: "ANS",
+    10: "DHMRU",
+    12: "BFGKLVW5",
+    14: "COPXZ46",
+    16: "JQY37/=+",
+    18: "28?",
+    20: "19.",
+}
+_DOTS = {character: dots for dots, group in _BY_LENGTH.items() for character in group}
+_MOST_DOTS = 22
+
+
+def check_text(text: str) -> None:
+    """A CR would end the character's line, and make a command of the text after it."""
+    for character in text:
+        if not " " <= character <= "~":
+            raise InvalidArgument(f"{character!r} cannot be sent in Morse")
+
+
+class Keyer:
+    def __init__(self, talk: Talk) -> None:
+        self._talk = talk
+        self._busy_until = float("-inf")
+
+    @property
+    def idle(self) -> bool:
+        return self._busy_until < anyio.current_time()
+
+    async def send(self, text: str, wpm: float) -> int:
+        """Gives the number of characters taken."""
+        if text and self.idle:
+            await self._talk.do("*CK1", what="to turn its keyer on", rest=KEYER_STARTS)
+        now = anyio.current_time()
+        lines: list[str] = []
+        for character in text[:MOST_AT_ONCE].upper():
+            if self._busy_until > now + LEAD:
+                break
+            lines.append(f"/{character}")
+            lasts = _DOTS.get(character, _MOST_DOTS) * 1.2 / max(wpm, 1)
+            self._busy_until = max(self._busy_until, now) + lasts
+        if lines:
+            await self._talk.do(*lines, what=f"to send {text[: len(lines)]!r}")
+        return len(lines)

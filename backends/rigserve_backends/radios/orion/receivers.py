@@ -1,0 +1,160 @@
+"""The Orion's two VFOs and two receivers, seen as a radio with VFO A and VFO B."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+from ...driver import Driver
+from ...errors import InvalidArgument, Rejected
+from ...items import FREQ, MODE, SPLIT, STEP, VFO, WIDTH
+from ...link.channel import Timing
+from ...link.link import Link
+from ...specs import Specs
+from ...vocabulary import Mode, Split, Vfo
+from . import codec
+from .settings import SETTINGS
+from .talk import Talk
+
+VFOS = (Vfo.A, Vfo.B)
+NARROWEST, WIDEST = 100, 6000
+MOST_ROUNDING = 100
+"""Hertz. The radio may round a frequency to its tuning step; beyond this it is the wrong one."""
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """The VFO of each receiver and of the transmitter: A, B, or N for none."""
+
+    main: str = "A"
+    sub: str = "B"
+    tx: str = "A"
+
+    def __str__(self) -> str:
+        return self.main + self.sub + self.tx
+
+    @property
+    def vfo(self) -> Vfo:
+        return Vfo[(str(self).replace("N", "") or "A")[0]]
+
+    @property
+    def split(self) -> Split:
+        tx = self.vfo if self.tx == "N" else Vfo[self.tx]
+        return Split(tx is not self.vfo, tx)
+
+    def receiver(self, vfo: Vfo) -> str:
+        """Whose mode and filter apply. The transmitter has the main receiver's."""
+        return "M" if vfo in (self.vfo, self.split.tx) else "S"
+
+
+class ReceiversDriver(Driver):
+    def __init__(self, specs: Specs, link: Link, timing: Timing) -> None:
+        self._talk = Talk(link, timing, lambda: self.state.expire())
+        super().__init__(specs, self._talk.channel.health)
+        self._assignment = Assignment()
+        for vfo in VFOS:
+            self.getters[FREQ[vfo]] = partial(self._read_frequency, vfo)
+            self.getters[MODE[vfo]] = partial(self._read_mode, vfo)
+            self.getters[WIDTH[vfo]] = partial(self._read_width, vfo)
+            self.setters[FREQ[vfo]] = partial(self._set_frequency, vfo)
+            self.setters[MODE[vfo]] = partial(self._set_mode, vfo)
+            self.setters[WIDTH[vfo]] = partial(self._set_width, vfo)
+        self.getters |= dict.fromkeys((VFO, SPLIT), self._read_assignment)
+        self.setters |= {VFO: self._set_vfo, SPLIT: self._set_split}
+
+    def _sharing(self, vfo: Vfo) -> list[Vfo]:
+        """The VFOs that have one mode and filter with this one."""
+        receiver = self._assignment.receiver
+        return [each for each in VFOS if receiver(each) == receiver(vfo)]
+
+    async def _read_frequency(self, vfo: Vfo) -> int:
+        hertz = int(await self._talk.value(f"{vfo.name}F", r"\d{8}"))
+        self.state.store(FREQ[vfo], hertz)
+        return hertz
+
+    async def _ask_mode(self, receiver: str) -> Mode:
+        return codec.MODES[int(await self._talk.value(f"R{receiver}M", "0*[0-6]"))]
+
+    async def _read_mode(self, vfo: Vfo) -> Mode:
+        mode = await self._ask_mode(self._assignment.receiver(vfo))
+        for each in self._sharing(vfo):
+            if mode is not self.state.get(MODE[each]):
+                self.state.expire(WIDTH[each])
+            self.state.store(MODE[each], mode)
+        return mode
+
+    async def _read_width(self, vfo: Vfo) -> int:
+        hertz = int(await self._talk.value(f"R{self._assignment.receiver(vfo)}F", r"\d{3,5}"))
+        for each in self._sharing(vfo):
+            self.state.store(WIDTH[each], hertz)
+        return hertz
+
+    async def _read_assignment(self) -> Assignment:
+        found = Assignment(*await self._talk.value("KV", "[ABN]{3}"))
+        if (found.vfo, found.split) != (self.state.get(VFO), self.state.get(SPLIT)):
+            for vfo in VFOS:
+                await self._read_frequency(vfo)
+            modes = {vfo: await self._ask_mode(found.receiver(vfo)) for vfo in VFOS}
+            for vfo, mode in modes.items():
+                self.state.forget(WIDTH[vfo])
+                self.state.store(MODE[vfo], mode)
+        self._assignment = found
+        self.state.store(VFO, found.vfo)
+        self.state.store(SPLIT, found.split)
+        return found
+
+    async def _read_step(self) -> int:
+        setting = SETTINGS[STEP]
+        step: int = setting.decode(await self._talk.value(setting.code, setting.pattern))
+        self.state.store(STEP, step)
+        return step
+
+    async def _set_frequency(self, vfo: Vfo, hertz: int) -> None:
+        complaints = self._talk.complaints
+
+        async def has_taken() -> bool:
+            found = await self._read_frequency(vfo)
+            if found == hertz or self._talk.complaints != complaints:
+                return found == hertz
+            step = await self._read_step()
+            if found % step or abs(found - hertz) >= step or hertz % step == 0:
+                return False
+            if abs(found - hertz) > MOST_ROUNDING:
+                raise Rejected(f"the radio rounded {hertz} Hz to its tuning step of {step} Hz")
+            return True
+
+        await self._talk.set(f"*{vfo.name}F{hertz}", f"to tune to {hertz} Hz", has_taken)
+
+    async def _set_mode(self, vfo: Vfo, mode: Mode) -> None:
+        async def has_taken() -> bool:
+            return await self._read_mode(vfo) is mode
+
+        receiver = (await self._read_assignment()).receiver(vfo)
+        await self._talk.set(f"*R{receiver}M{codec.MODES.index(mode)}", mode.name, has_taken)
+
+    async def _set_width(self, vfo: Vfo, hertz: int) -> None:
+        hertz = min(max(hertz, NARROWEST), WIDEST)
+
+        async def has_taken() -> bool:
+            return await self._read_width(vfo) == hertz
+
+        line = f"*R{(await self._read_assignment()).receiver(vfo)}F{hertz}"
+        await self._talk.set(line, f"a passband of {hertz} Hz", has_taken, slow=True)
+
+    async def _assign(self, wanted: Assignment) -> None:
+        async def has_taken() -> bool:
+            return await self._read_assignment() == wanted
+
+        if wanted != self._assignment:
+            await self._talk.set(f"*KV{wanted}", "to assign its VFOs", has_taken)
+
+    async def _set_vfo(self, vfo: Vfo) -> None:
+        """Split stays as it is, and so does the sub receiver."""
+        now = await self._read_assignment()
+        tx = vfo.other if now.split.on else vfo
+        await self._assign(replace(now, main=vfo.name, tx="N" if now.tx == "N" else tx.name))
+
+    async def _set_split(self, split: Split) -> None:
+        now = await self._read_assignment()
+        if split.on and split.tx is now.vfo:
+            raise InvalidArgument("split needs the VFO that the main receiver does not use")
+        if split.on != now.split.on:
+            await self._assign(replace(now, tx=(split.tx if split.on else now.vfo).name))

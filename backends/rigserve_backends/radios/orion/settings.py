@@ -1,0 +1,100 @@
+"""The Orion's knobs and switches, a row each. Those of a receiver are the main receiver's."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ...errors import InvalidArgument
+from ...items import FUNC, LEVEL, RIT, STEP, XIT, AnyItem
+from ...specs import Span
+from ...vocabulary import Func, Level
+
+MOST_OFFSET = 8000
+STEPS = (1, 10, 100, 1000, 5000, 10_000, 100_000)
+ATTENUATORS = (6, 12, 18)
+PREAMP = 20
+NUMBER = r"[-+]?\d{1,6}"
+SWITCHED_ON_AT = "4"
+"""The blanker and the processor have a level and no switch."""
+
+
+@dataclass(frozen=True)
+class Setting:
+    """`*<code><value>` sets it, and `?<code>` draws `@<code><value>`."""
+
+    code: str
+    pattern: str
+    decode: Callable[[str], Any]
+    encode: Callable[[Any], str]
+    """Raises `InvalidArgument` for a value that the radio does not have."""
+    span: Span | None = None
+    slow: bool = False
+    """The first firmware garbles whatever follows it closely."""
+
+
+def _within(value: float, span: Span) -> float:
+    if not span.low <= value <= span.high:
+        raise InvalidArgument(f"{value:g} is not between {span.low:g} and {span.high:g}")
+    return value
+
+
+def _whole(code: str, low: int, high: int, *, slow: bool = False) -> Setting:
+    span = Span(low, high, 1)
+    return Setting(code, NUMBER, int, lambda value: str(round(_within(value, span))), span, slow)
+
+
+def _fraction(code: str, low: int, high: int) -> Setting:
+    span = Span(0, 1, 1 / (high - low))
+    return Setting(
+        code,
+        NUMBER,
+        lambda text: (int(text) - low) / (high - low),
+        lambda value: str(low + round(_within(value, span) * (high - low))),
+        span,
+    )
+
+
+def _choice(code: str, texts: Mapping[Any, str]) -> Setting:
+    values = {text: value for value, text in texts.items()}
+
+    def encode(value: Any) -> str:
+        if value not in texts:
+            raise InvalidArgument(f"{value:g} is not one of {', '.join(map(str, texts))}")
+        return texts[value]
+
+    pattern = f"0*(?:{'|'.join(values)})"
+    return Setting(code, pattern, lambda text: values[text.lstrip("0") or "0"], encode)
+
+
+def _switch(code: str, on: str = "1") -> Setting:
+    return Setting(code, NUMBER, lambda text: int(text) != 0, lambda value: on if value else "0")
+
+
+SETTINGS: dict[AnyItem, Setting] = {
+    RIT: _whole("RMR", -MOST_OFFSET, MOST_OFFSET),
+    XIT: _whole("RMX", -MOST_OFFSET, MOST_OFFSET),
+    STEP: _choice("RMI", {step: str(step) for step in STEPS}),
+    LEVEL[Level.RFPOWER]: _fraction("TP", 0, 100),
+    LEVEL[Level.KEYSPD]: _whole("CS", 10, 60),
+    LEVEL[Level.CWPITCH]: _whole("CT", 300, 1200),
+    LEVEL[Level.AF]: _fraction("UM", 0, 255),
+    LEVEL[Level.RF]: _fraction("RMG", 0, 100),
+    LEVEL[Level.MICGAIN]: _fraction("TM", 0, 100),
+    LEVEL[Level.ATT]: _choice("RMT", {db: str(db // 6) for db in (0, *ATTENUATORS)}),
+    LEVEL[Level.PREAMP]: _choice("RME", {0: "0", PREAMP: "1"}),
+    LEVEL[Level.AGC]: _choice("RMA", {0: "O", 2: "F", 3: "S", 4: "P", 5: "M"}),
+    LEVEL[Level.IF]: _whole("RMP", -MOST_OFFSET, MOST_OFFSET, slow=True),
+    LEVEL[Level.SQL]: _fraction("RMS", -127, 0),
+    LEVEL[Level.NB]: _fraction("RMNB", 0, 9),
+    LEVEL[Level.COMP]: _fraction("TS", 0, 9),
+    FUNC[Func.NB]: _switch("RMNB", SWITCHED_ON_AT),
+    FUNC[Func.COMP]: _switch("TS", SWITCHED_ON_AT),
+    FUNC[Func.VOX]: _switch("TV"),
+    FUNC[Func.TUNER]: _switch("TT"),
+}
+
+INDICATORS: dict[AnyItem, Setting] = {
+    FUNC[Func.RIT]: _switch("RMR"),
+    FUNC[Func.XIT]: _switch("RMX"),
+}
+"""These can only be read: an offset is on whenever it is not 0."""

@@ -1,0 +1,161 @@
+"""The commands that every radio on the bus has, which are all that a 535 or 536 has."""
+
+import contextlib
+from collections.abc import AsyncIterator, Awaitable, Callable
+from functools import partial
+from typing import Any
+
+from ...errors import Garbled, InvalidArgument, NoAnswer, Rejected
+from ...items import FREQ, MEMORY, MODE, RAW, SPLIT, VFO, VFO_OP, WIDTH, AnyAction, AnyItem
+from ...link.channel import Timing
+from ...link.link import Link
+from ...specs import Specs
+from ...vocabulary import Mode, Split, Vfo, VfoOp
+from . import codec
+from .display import VFOS, DisplayDriver, PerVfo
+
+
+class BusDriver(DisplayDriver):
+    def __init__(
+        self, specs: Specs, link: Link, timing: Timing, address: int, frequency_bytes: int | None
+    ) -> None:
+        super().__init__(specs, link, timing, address, frequency_bytes)
+        for vfo in VFOS:
+            self.setters[FREQ[vfo]] = partial(self._set_frequency, vfo)
+            self.setters[MODE[vfo]] = partial(self._set_mode, vfo)
+        self.setters |= {VFO: self._set_vfo, SPLIT: self._set_split, MEMORY: self._set_channel}
+        self.actions |= {
+            VFO_OP[VfoOp.CPY]: self._copy,
+            VFO_OP[VfoOp.XCHG]: self._swap,
+            VFO_OP[VfoOp.FROM_VFO]: self._store_channel,
+            VFO_OP[VfoOp.TO_VFO]: self._recall_channel,
+            RAW: self._bus.raw,
+        }
+        self.remembered.add(MEMORY)
+
+    def check(self, key: AnyItem | AnyAction, value: Any) -> None:
+        specs = self.specs
+        if key in FREQ.values() and not any(value in band for band in specs.receive):
+            raise InvalidArgument(f"this radio does not tune to {value} Hz")
+        if key in MODE.values() and value not in specs.modes:
+            raise InvalidArgument(f"this radio has no {value.name} mode")
+        if (key is VFO and value not in VFOS) or (key is SPLIT and value.tx not in VFOS):
+            raise InvalidArgument("only VFO A and VFO B can be selected on this radio")
+        if key is MEMORY and value not in specs.memories:
+            raise InvalidArgument(f"memory channels run from 0 to {specs.memories[-1]}")
+        if key is RAW and self._bus.radios > 1:
+            frames = [f for f in codec.Framer().feed(value.data + b"\xfd") if f is not codec.WRECK]
+            if not frames or any(frame.to != self._bus.address for frame in frames):
+                raise InvalidArgument(
+                    f"on a shared port, raw frames must go to address 0x{self._bus.address:02X}"
+                )
+
+    async def _confirmed(
+        self, body: bytes, what: str, has_taken: Callable[[], Awaitable[bool]]
+    ) -> None:
+        """A collision can turn one command into another, so `FB` alone proves nothing."""
+        for _ in range(2):
+            await self._bus.command(body, what)
+            if await has_taken():
+                return
+        raise Rejected(f"the radio agreed {what}, but did not")
+
+    async def _tune(self, items: PerVfo, vfo: Vfo, value: object, body: bytes, what: str) -> None:
+        async def has_taken() -> bool:
+            return bool(await self._ask(items) == value)
+
+        try:
+            await self._confirmed(body, what, has_taken)
+        except (NoAnswer, Garbled):
+            if vfo is not self._vfo:  # it may have changed, and no poll will tell
+                self.state.forget(items[vfo])
+            raise
+        self._file(items, vfo, value)
+
+    async def _set_frequency(self, vfo: Vfo, hertz: int) -> None:
+        hertz = nearest_ten(hertz)
+        async with self._at(vfo):
+            body = self._bus.tuning_command(hertz)
+            await self._tune(FREQ, vfo, hertz, body, f"to tune to {hertz} Hz")
+
+    async def _set_mode(self, vfo: Vfo, mode: Mode) -> None:
+        async with self._at(vfo):
+            body = codec.SET_MODE + bytes([codec.MODE_CODES[mode]])
+            await self._tune(MODE, vfo, mode, body, f"to change to {mode.name}")
+
+    async def _set_vfo(self, vfo: Vfo) -> None:
+        await self._locate()
+        if self._display_in_doubt:
+            raise Rejected("the VFO is not changed while the radio transmits in split")
+        with self._changing():
+            await self._leave_for(vfo)
+            await self._look(vfo)
+            self._home = None
+
+    async def _set_split(self, split: Split) -> None:
+        await self._locate()
+        if split.on and split.tx is self._vfo:
+            raise InvalidArgument("in split this radio transmits by the VFO that is not selected")
+        await self._switch_split(split.on)
+        self._file_selection(self._vfo, split.on)
+
+    async def _switch_split(self, on: bool) -> None:
+        await self._bus.command(codec.SET_SPLIT[on], "to switch split")
+
+    async def _set_channel(self, number: int) -> None:
+        body = codec.SELECT_CHANNEL + codec.to_bcd(number, 1)
+        await self._bus.command(body, f"to select channel {number}")
+        self.state.store(MEMORY, number)
+
+    async def _store_channel(self, _: None) -> None:
+        await self._go_home()
+        await self._bus.command(codec.STORE, "to store the channel")
+
+    async def _recall_channel(self, _: None) -> None:
+        await self._locate()
+        with self._changing():
+            await self._bus.command(codec.RECALL, "to recall the channel")
+            self.state.forget(WIDTH[self._vfo])
+            await self._look(self._vfo)
+
+    @contextlib.asynccontextmanager
+    async def _filling_other_vfo(self) -> AsyncIterator[tuple[int, Mode]]:
+        """Around a command that leaves the display's present contents in the other VFO."""
+        await self._locate()
+        shown = await self._bus.frequency(), await self._bus.mode()
+        other = self._vfo.other
+        with self._changing():
+            try:
+                yield shown
+            except (NoAnswer, Garbled):
+                self.state.forget(FREQ[other])
+                self.state.forget(MODE[other])
+                raise
+            self.state.forget(WIDTH[other])
+            self._file(FREQ, other, shown[0])
+            self._file(MODE, other, shown[1])
+
+    async def _copy(self, _: None) -> None:
+        async with self._filling_other_vfo():
+            await self._bus.command(codec.COPY, "to copy the VFO")
+
+    async def _swap(self, _: None) -> None:
+        """A second swap undoes the first, so it is sent again only if the display is unchanged."""
+        async with self._filling_other_vfo() as before:
+            for attempts_left in range(self._bus.channel.timing.retries, -1, -1):
+                lost = None
+                try:
+                    await self._bus.command(codec.SWAP, "to swap the VFOs", once=True)
+                except (NoAnswer, Garbled) as error:
+                    lost = error
+                after = await self._bus.frequency(), await self._bus.mode()
+                if lost is None or after != before:
+                    break
+                if not attempts_left:
+                    raise lost
+            self.state.forget(WIDTH[self._vfo])
+            self._file_display(self._vfo, *after, self._split)
+
+
+def nearest_ten(hertz: int) -> int:
+    return (hertz + 5) // 10 * 10

@@ -1,0 +1,209 @@
+"""The Omni VI's further commands: status, PTT, offset, filters and the voice board."""
+
+from functools import partial
+from typing import Any
+
+from ...errors import Garbled, InvalidArgument, Rejected
+from ...items import FREQ, FUNC, MODE, PARM, PTT, RIT, SPLIT, VFO, WIDTH, XIT, AnyAction, AnyItem
+from ...link.channel import Timing
+from ...link.link import Link
+from ...specs import Specs
+from ...vocabulary import Func, Mode, Parm, Ptt, Vfo
+from . import codec
+from .codec import Status
+from .display import DIAL_STEP, VFOS, PerVfo
+from .driver import BusDriver, nearest_ten
+
+_SWITCHES = (FUNC[Func.RIT], FUNC[Func.XIT], FUNC[Func.VOX], FUNC[Func.LOCK])
+
+
+def _showing(status: Status) -> Vfo | None:
+    """Whose frequency and mode the radio reports, if that is certain."""
+    return None if status.transmitting and status.split else status.vfo
+
+
+class OmniDriver(BusDriver):
+    """A new reading is filed only between two statuses that name the same VFO."""
+
+    def __init__(
+        self, specs: Specs, link: Link, timing: Timing, address: int, frequency_bytes: int | None
+    ) -> None:
+        super().__init__(specs, link, timing, address, frequency_bytes)
+        self._last_showing: Vfo | None = None
+        self._must_look = True
+        self._before_broadcast: int | None = None
+        """The frequency that a broadcast has replaced since the last status."""
+        self._unkeys = 0
+        self.remembered -= {VFO, SPLIT}
+        self.getters |= dict.fromkeys((VFO, SPLIT, PTT, *_SWITCHES), self._locate)
+        self.getters |= dict.fromkeys((RIT, XIT), self._read_offset)
+        self.setters |= dict.fromkeys((RIT, XIT), self._set_offset)
+        self.setters |= {PTT: self._set_ptt, PARM[Parm.ANN]: self._announce}
+        for vfo in VFOS:
+            self.setters[WIDTH[vfo]] = partial(self._set_width, vfo)
+            self.remembered.add(WIDTH[vfo])
+        self._pace()
+
+    async def start(self) -> None:
+        self._must_look = True
+        await super().start()
+
+    def check(self, key: AnyItem | AnyAction, value: Any) -> None:
+        super().check(key, value)
+        if key in (RIT, XIT) and abs(value) > self.specs.max_rit:
+            raise InvalidArgument(f"the offset is limited to {self.specs.max_rit} Hz either way")
+        if key in WIDTH.values() and value <= 0:
+            raise InvalidArgument("a passband must be wider than 0 Hz")
+        if key is PARM[Parm.ANN] and value not in (0, 1):
+            raise InvalidArgument("ANN takes 1, to speak the frequency, or 0")
+
+    def raw_transmits(self, data: bytes) -> bool:
+        return codec.might_key(data)
+
+    # What the radio shows
+
+    async def _status(self) -> Status:
+        """Files all but VFO and split, which need the frequency and mode to go with them."""
+        status = await self._bus.status()
+        self._last_showing = _showing(status)
+        if self._home is None and self._last_showing is self._vfo.other:
+            self.state.expire(VFO)
+        self.state.store(PTT, Ptt.ON if status.transmitting else Ptt.OFF)
+        switches = (status.rit, status.xit, status.vox, status.lock)
+        for item, on in zip(_SWITCHES, switches, strict=True):
+            self.state.store(item, on)
+        return status
+
+    async def _locate(self) -> None:
+        await self._go_home()
+        await self._follow(await self._status())
+
+    async def _look(self, vfo: Vfo) -> None:
+        self._must_look = True
+        await self._follow(await self._status())
+
+    async def _follow(self, status: Status) -> None:
+        """Bring `state` into line with a status that was just read."""
+        for _ in range(4):
+            known = self.state.get(FREQ[self._vfo]) is not None
+            if known and _showing(status) is None:
+                self._file_selection(self._vfo, status.split)
+                return
+            if known and status.vfo is self._vfo and not self._must_look:
+                self._before_broadcast = None
+                self._file_selection(status.vfo, status.split)
+                return
+            self._must_look = True
+            frequency, mode = await self._bus.frequency(), await self._bus.mode()
+            before, status = status, await self._status()
+            if (before.vfo, _showing(before)) == (status.vfo, _showing(status)):
+                if status.vfo is not self._vfo:
+                    self._take_back_broadcast(frequency)
+                self._must_look, self._before_broadcast = _showing(status) is None, None
+                self._file_display(status.vfo, frequency, mode, status.split)
+                return
+        raise Garbled("the radio keeps changing VFO")
+
+    async def _read(self, items: PerVfo, vfo: Vfo) -> None:
+        if vfo is not self._vfo:
+            return
+        if self._must_look or self._last_showing is not vfo or self._home is not None:
+            self._must_look |= not self._display_in_doubt
+            await self._locate()
+            return
+        value = await self._ask(items)
+        if value == self.state.get(items[vfo]):
+            self._file(items, vfo, value)
+            return
+        self._note_broadcasts(self._broadcasts and self._must_look)
+        status = await self._status()
+        if _showing(status) is vfo:
+            self._file(items, vfo, value)
+        await self._follow(status)
+
+    def _take_broadcast(self, items: PerVfo, news: int | Mode) -> None:
+        """A broadcast names no VFO. Any but a turn of the dial waits for the next status."""
+        vfo = self._vfo
+        last = self.state.get(items[vfo])
+        if news == last:
+            return
+        turned = isinstance(news, int) and last is not None and abs(news - last) <= DIAL_STEP
+        if turned and not self._must_look and news != self.state.get(FREQ[vfo.other]):
+            self._before_broadcast = last
+            self._file(items, vfo, news)
+        else:
+            self._must_look = True
+            self.state.expire(VFO, FREQ[vfo], MODE[vfo])
+
+    def _take_back_broadcast(self, frequency: int) -> None:
+        """What passed for a turn of the dial may have been the other VFO, tuned close by."""
+        if self._before_broadcast is not None and self.state.get(FREQ[self._vfo]) == frequency:
+            self.state.store(FREQ[self._vfo], self._before_broadcast)
+
+    # Writes
+
+    async def _select(self, vfo: Vfo) -> None:
+        async def has_taken() -> bool:
+            return (await self._status()).vfo is vfo
+
+        await self._confirmed(codec.SELECT[vfo], f"to select VFO {vfo.name}", has_taken)
+
+    async def _switch_split(self, on: bool) -> None:
+        async def has_taken() -> bool:
+            return (await self._status()).split == on
+
+        await self._confirmed(codec.SET_SPLIT[on], "to switch split", has_taken)
+
+    async def _set_width(self, vfo: Vfo, hertz: int) -> None:
+        """The filter goes with the mode, in a byte that the manual does not mention."""
+        async with self._at(vfo):
+            mode = await self._bus.mode()
+            self._file(MODE, vfo, mode)
+            widths = self.specs.filters.get(mode)
+            if not widths:
+                raise Rejected(f"this radio has no filters for {mode.name}")
+            width = min(widths, key=lambda width: abs(width - hertz))
+            if width in codec.FILTER_CODES:
+                body = codec.SET_MODE + bytes([codec.MODE_CODES[mode], codec.FILTER_CODES[width]])
+                await self._bus.command(body, f"the {width} Hz filter, which may not be fitted")
+            self.state.store(WIDTH[vfo], width)
+
+    async def _read_offset(self) -> int:
+        hertz = await self._bus.offset()
+        self.state.store(RIT, hertz)
+        self.state.store(XIT, hertz)
+        return hertz
+
+    async def _set_offset(self, hertz: int) -> None:
+        hertz = nearest_ten(hertz)
+
+        async def has_taken() -> bool:
+            return await self._read_offset() == hertz
+
+        self.state.expire(RIT, XIT)
+        body = codec.SET_OFFSET + codec.offset_data(hertz)
+        await self._confirmed(body, f"to offset by {hertz} Hz", has_taken)
+
+    async def _announce(self, value: float) -> None:
+        if value:
+            await self._go_home()
+            await self._bus.command(codec.ANNOUNCE, "to speak: it needs the optional voice board")
+
+    async def _set_ptt(self, ptt: Ptt) -> None:
+        """In CW the radio sends no `FB` for this, so the status alone is the proof."""
+        keying = ptt is not Ptt.OFF
+        self._unkeys += not keying
+        unkeys = self._unkeys
+        if keying:
+            await self._go_home()
+        for _ in range(self._bus.channel.timing.retries + 1):
+            if keying and unkeys != self._unkeys:
+                raise Rejected("an unkey overtook the key")
+            refused = await self._bus.prompt(codec.TRANSMIT if keying else codec.RECEIVE)
+            if (await self._status()).transmitting == keying:
+                return
+            if refused and keying:
+                break
+        if keying:
+            raise Rejected("the radio refused to transmit")
+        raise Rejected("the radio still transmits: its PTT switch, key or VOX may be holding it")
