@@ -1,0 +1,123 @@
+"""The station's state as plain data, for JSON. Frequencies are in hertz and times in seconds."""
+
+from typing import Any
+
+import trio
+
+from rigserve.station.antenna_contract import AntennaStatus
+from rigserve.station.clients import Client
+from rigserve.station.radio import Radio
+from rigserve_backends.items import FREQ, MODE
+
+from .watch import Watch
+
+Document = dict[str, Any]
+
+MOST_CLIENTS_LISTED = 50
+LONGEST_TEXT = 300
+"""Characters shown of anything that a client may have had a hand in."""
+
+
+def describe(watch: Watch) -> Document:
+    radio = watch.radio
+    now = radio.snapshot()
+    tuning = {
+        "vfo": now.vfo.name,
+        "frequency": now.frequency,
+        "mode": now.mode.name if now.mode else None,
+        "passband": now.width or None,
+        "split": now.split,
+        "tx_vfo": now.tx_vfo.name,
+        "tx_frequency": now.tx_frequency,
+        "tx_mode": now.tx_mode.name if now.tx_mode else None,
+    }
+    offset = radio.settings.lo_freq
+    return {
+        "name": radio.name,
+        "model": radio.model.title,
+        "online": now.online,
+        **(tuning if now.online else dict.fromkeys(tuning)),
+        "strength": watch.strength,
+        "transmitting": now.transmitting,
+        "transmission": _transmission(watch) if now.transmitting else None,
+        "antennas": [_antenna(antenna.status()) for antenna in radio.antennas],
+        "client_count": len(radio.clients),
+        "clients": [_client(radio, client) for client in radio.clients[:MOST_CLIENTS_LISTED]],
+        "link": _link(radio),
+        "last_refusal": _refusal(radio),
+        "features": {
+            "tune": radio.can_write(FREQ[now.vfo]),
+            "ranges": [[band.low + offset, band.high + offset] for band in radio.specs.receive],
+            "modes": _modes(radio) if radio.can_write(MODE[now.vfo]) else [],
+            "meter": watch.has_meter,
+        },
+    }
+
+
+def _modes(radio: Radio) -> list[str]:
+    return [mode.name for mode in sorted(radio.modes, key=lambda mode: mode.value)]
+
+
+def _ago(moment: float) -> float:
+    return round(trio.current_time() - moment, 1)
+
+
+def _transmission(watch: Watch) -> Document:
+    radio = watch.radio
+    owed = radio.guard.unkeyer.owed
+    over = radio.guard.over or owed
+    return {
+        "by": (over.keyed_by or None) if over else None,
+        "app": over.owner.app[:LONGEST_TEXT] if over and over.owner else "",
+        "seconds": round(watch.on_air, 1),
+        "limit": (radio.settings.tx_timeout or None) if radio.guard.over else None,
+        "unkeying": owed is not None,
+    }
+
+
+def _antenna(status: AntennaStatus) -> Document:
+    return {
+        "name": status.name,
+        "online": status.online,
+        "frequency": status.frequency if status.online else None,
+        "direction": status.direction.value if status.online and status.direction else None,
+        "moving": status.moving if status.online else None,
+        "parked": status.parked,
+        "following": status.following,
+        "last_error": status.last_error or None,
+    }
+
+
+def _client(radio: Radio, client: Client) -> Document:
+    over = radio.guard.over
+    return {
+        "name": client.name,
+        "dialect": client.dialect,
+        "app": client.app[:LONGEST_TEXT],
+        "may_control": client.may_control,
+        "seconds": _ago(client.since),
+        "transmitting": over is not None and over.owner is client,
+    }
+
+
+def _link(radio: Radio) -> Document:
+    health, outage = radio.driver.health, radio.mirror.outage
+    return {
+        "outage": None if outage is None else str(outage),
+        "latency": round(health.latency, 5) if outage is None and health.exchanges else None,
+        "exchanges": health.exchanges,
+        "retries": health.retries,
+        "last_error": health.last_error[:LONGEST_TEXT] or None,
+    }
+
+
+def _refusal(radio: Radio) -> Document | None:
+    refusal = radio.last_refusal
+    if refusal is None:
+        return None
+    return {
+        "seconds_ago": _ago(refusal.at),
+        "client": refusal.client,
+        "request": refusal.request[:LONGEST_TEXT],
+        "reason": refusal.reason[:LONGEST_TEXT],
+    }
