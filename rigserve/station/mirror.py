@@ -49,11 +49,15 @@ class Mirror:
         self.on_outage: list[Callable[[], None]] = []
         self._lock = PriorityLock(inherit=True)
         self._asked_at: dict[AnyItem, float] = {}
-        self._polled_at: dict[AnyItem, float] = {}
-        self._interest = Changes()
+        self._failed_at: dict[AnyItem, float] = {}
+        self._schedule_changed = Changes()
         self._faults = Throttle(log, logging.ERROR, every=60)
         self._loss_logged = False
-        self.state.listeners.append(lambda item: self.changes.notify())
+        self.state.listeners.append(self._changed)
+
+    def _changed(self, item: AnyItem) -> None:
+        self.changes.notify()
+        self._schedule_changed.notify()  # a report may have put other items out of date
 
     def go_online(self) -> None:
         if self._loss_logged:
@@ -124,7 +128,7 @@ class Mirror:
             life = interval + OFFLINE_AFTER
         else:
             if item not in self._asked_at:
-                self._interest.notify()
+                self._schedule_changed.notify()
             self._asked_at[item] = now
             life = self._demand_interval(item) * MISSED_POLLS
         return life if self.cache_timeout is None else min(life, self.cache_timeout)
@@ -160,7 +164,7 @@ class Mirror:
         for item, interval in self.driver.polls.items():
             intervals[item] = min(interval, self.poll_interval or math.inf)
         due = {
-            item: max(self.state.learnt_at(item), self._polled_at.get(item, -math.inf)) + interval
+            item: max(self.state.learnt_at(item), self._failed_at.get(item, -math.inf)) + interval
             for item, interval in intervals.items()
         }
         return min(due.items(), key=lambda pair: pair[1], default=(None, math.inf))
@@ -170,7 +174,7 @@ class Mirror:
             item, due = self._next_poll()
             if item is None or due > trio.current_time():
                 with trio.move_on_at(due):
-                    await self._interest.wait()
+                    await self._schedule_changed.wait()
                 continue
             began = trio.current_time()
             try:
@@ -180,7 +184,8 @@ class Mirror:
                 self.go_offline(error)
             except RigError as error:
                 log.debug("%s: polling %s failed: %s", self.name, item, error)
-            self._polled_at[item] = trio.current_time()
+            if self.state.learnt_at(item) < began:
+                self._failed_at[item] = trio.current_time()
             await trio.lowlevel.checkpoint()
 
     async def _watch_for_silence(self) -> None:

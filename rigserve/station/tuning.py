@@ -86,7 +86,8 @@ class Tuning:
         if item is self.tx_item(split):
             return self._with_xit(value + self.lo_freq)
         if item is VFO:
-            split = Split(False, value)
+            stays_split = split.on and value is not Vfo.MEM
+            split = Split(True, value.other) if stays_split else Split(False, value)
         elif item is SPLIT:
             split = value if value.on else Split(False, self.vfo)
         return self._with_xit(self.on_air(self.tx_item(split)))
