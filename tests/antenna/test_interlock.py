@@ -8,7 +8,7 @@ from rigserve_backends.errors import Rejected
 from rigserve_backends.items import FREQ
 from rigserve_backends.link.port import ModemLine
 from rigserve_backends.simulators.steppir import Firmware, SimulatedSteppir
-from rigserve_backends.vocabulary import Direction, Ptt, Vfo
+from rigserve_backends.vocabulary import Direction, Mode, Ptt, Vfo
 from tests.support.station import build_rig
 from tests.support.steppir import commands, shack
 
@@ -52,6 +52,7 @@ async def test_a_modem_line_is_held_too(autojump_clock):
 
 async def test_morse_is_held_too(autojump_clock):
     async with shack() as station:
+        await station.radio.set_mode(station.client, Mode.CW)
         await station.tune(21_020_000)
         await station.radio.send_morse(station.client, "TEST")
         assert station.steppir.frequency == 21_020_000 and not station.steppir.moving

@@ -14,6 +14,7 @@ from rigserve_backends.radios.steppir.controller import Controller
 from rigserve_backends.simulators.steppir import SimulatedSteppir
 from rigserve_backends.simulators.wire import Wire
 from rigserve_backends.vocabulary import Ptt, Vfo
+from tests.support.live import live
 from tests.support.station import Rig, build_rig, run_rig
 
 
@@ -107,3 +108,8 @@ def radioinfo(hertz, **fields):
     given = {"app": "N1MM", "RadioNr": 1, "Freq": hertz // 10, "TXFreq": hertz // 10, **fields}
     body = "".join(f"<{name}>{value}</{name}>" for name, value in given.items())
     return f'<?xml version="1.0" encoding="utf-8"?>\r\n<RadioInfo>{body}</RadioInfo>'.encode()
+
+
+def live_steppir(**options):
+    """On the real clock, with motors quick enough for that."""
+    return live("steppir", devices=[SimulatedSteppir(lag=0.1, full_travel=1)], **options)

@@ -222,6 +222,8 @@ class Follower:
     # Telling others
 
     def _notice(self) -> None:
+        if trio.current_effective_deadline() == -math.inf:
+            return  # a port that closes because rigserve is stopping is no loss
         outage, failure = self._controller.outage, self._failure
         if failure and (outage or self._near(self._known.tuned_to, failure.frequency)):
             self._failure = None

@@ -1,10 +1,16 @@
 """An antenna that is served in place of a radio, and follows what clients ask for."""
 
+import contextlib
+
+import trio
+
+from rigserve_backends.errors import RigError
 from rigserve_backends.radios.steppir.controller import Controller
 from rigserve_backends.vocabulary import Direction
 
 from ..antenna_contract import AntennaStatus
 from ..radio import Radio
+from .follower import TRY_AGAIN_AFTER
 from .status import describe
 
 
@@ -39,12 +45,23 @@ class Standalone:
 
     async def resume(self) -> None:
         await self._controller.resume()
-        known = self._controller.known
-        if known.resumed and known.can_tune and known.last_frequency:
-            await self._controller.tune(known.last_frequency)
+        if self._may_return():
+            await self._return()
 
     async def set_following(self, on: bool) -> None:
         await self._controller.set_tracking(on)
 
     async def run(self) -> None:
-        pass
+        """Finish a `resume` that came while the elements were still on their way home."""
+        while True:
+            await self._radio.changes.wait_for(lambda: self._may_return() and not self.holds_key())
+            with contextlib.suppress(RigError):
+                await self._return()
+            await trio.sleep(TRY_AGAIN_AFTER)
+
+    def _may_return(self) -> bool:
+        known = self._controller.known
+        return known.resumed and known.can_tune and bool(known.last_frequency)
+
+    async def _return(self) -> None:
+        await self._controller.tune(self._controller.known.last_frequency)

@@ -72,6 +72,7 @@ class Knowledge:
 
     def note_tuned(self, asked_for: int, shown_as: int) -> None:
         self._asked_for, self._shown_as = asked_for, shown_as
+        self.last_frequency, self.resumed = asked_for, False
 
     def note_parked(self) -> None:
         if not self.parked:
