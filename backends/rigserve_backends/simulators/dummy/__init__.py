@@ -1,0 +1,12 @@
+"""The far end of the dummy's wire, on which nothing is ever said."""
+
+from ..catalogue import Factory
+from ..device import Device
+
+
+class Inert(Device):
+    def receive(self, data: bytes) -> None:
+        pass
+
+
+SIMULATORS: dict[str, Factory] = {"dummy": lambda conf: Inert()}
