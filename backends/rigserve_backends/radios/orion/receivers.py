@@ -109,10 +109,12 @@ class ReceiversDriver(Driver):
 
     async def _set_frequency(self, vfo: Vfo, hertz: int) -> None:
         complaints = self._talk.complaints
+        readings: list[int] = []
 
         async def has_taken() -> bool:
-            found = await self._read_frequency(vfo)
-            if found == hertz or self._talk.complaints != complaints:
+            readings.append(found := await self._read_frequency(vfo))
+            # A near miss may be a lost set. Only the same miss twice is rounding.
+            if found == hertz or self._talk.complaints != complaints or readings.count(found) < 2:
                 return found == hertz
             step = await self._read_step()
             if found % step or abs(found - hertz) >= step or hertz % step == 0:

@@ -8,7 +8,7 @@ from typing import Any
 import anyio
 
 from ...driver import Driver
-from ...errors import Rejected, RigError
+from ...errors import Garbled, NoAnswer, Rejected, RigError
 from ...items import FREQ, MODE, PTT, SPLIT, VFO, WIDTH, AnyItem
 from ...link.channel import Timing
 from ...link.link import Link
@@ -38,6 +38,7 @@ class DisplayDriver(Driver):
     ) -> None:
         self._bus = Bus(link, timing, address, frequency_bytes, self._on_broadcast)
         super().__init__(specs, self._bus.channel.health)
+        self.bus_address = address
         self._home: Vfo | None = None
         """The VFO to go back to, from the moment the radio may have left it."""
         self._writing = False
@@ -233,4 +234,6 @@ class DisplayDriver(Driver):
                 with contextlib.suppress(RigError):
                     await self._go_home()
                 raise
+            with contextlib.suppress(NoAnswer, Garbled):  # worth more tries than any other command
+                await self._go_home()
             await self._go_home()
