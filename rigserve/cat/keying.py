@@ -7,6 +7,7 @@ import trio
 
 from rigserve.station.clients import Client
 from rigserve.station.radio import Radio
+from rigserve_backends.changes import Changes
 from rigserve_backends.errors import Rejected, RigError
 from rigserve_backends.vocabulary import Ptt
 
@@ -28,6 +29,7 @@ class Keying:
         self._refuse = refuse
         self._changes = radio.changes
         self._waiting: deque[Set] = deque()
+        self._queued = Changes()
         self._current: trio.CancelScope | None = None
 
     @property
@@ -44,7 +46,7 @@ class Keying:
             raise Rejected("too many commands are waiting for the antenna")
         behind_another = self.busy
         self._waiting.append(command)
-        self._changes.notify()
+        self._queued.notify()
         if behind_another:
             return
         antennas = self._radio.antennas
@@ -72,7 +74,7 @@ class Keying:
 
     async def run(self) -> None:
         while True:
-            await self._changes.wait_for(lambda: self._waiting)
+            await self._queued.wait_for(lambda: self._waiting)
             try:
                 with trio.CancelScope() as self._current:
                     await self._key(self._waiting.popleft())

@@ -15,14 +15,14 @@ _OFFSETS = {Func.RIT: RIT, Func.XIT: XIT}
 
 
 class Offsets:
-    """The radio behind may have two offsets, or no switches: an offset of 0 is then off."""
+    """The radio behind may have two offsets, or no switch to set: an offset of 0 is then off."""
 
     def __init__(self, radio: Radio, client: Client) -> None:
         self._radio = radio
         self._client = client
         self._state = radio.mirror.state
         self._armed: set[Func] = set()
-        """Switches the radio lacks and this client has turned on, which `move` should act on."""
+        """Those this client has turned on without a switch, and `move` should act on."""
 
     async def freshen(self) -> None:
         for func, item in _OFFSETS.items():
@@ -33,9 +33,11 @@ class Offsets:
         return self._state.get(_OFFSETS[func]) or 0
 
     def is_on(self, func: Func) -> bool:
+        if func in self._armed and not self._hertz(func):
+            return True
         if self._radio.can_read(FUNC[func]):
             return bool(self._state.get(FUNC[func]))
-        return func in self._armed or self._hertz(func) != 0
+        return self._hertz(func) != 0
 
     def _in_use(self) -> list[Func]:
         on = [func for func in _OFFSETS if self.is_on(func)]
@@ -52,11 +54,14 @@ class Offsets:
             if on and adjustable:
                 await self._put(func, offset)
             await self._radio.write(self._client, FUNC[func], on)
-        elif adjustable:
+        elif on != self.is_on(func):
+            if not adjustable:
+                raise NotAvailable(f"this radio has no {func.name} that can be switched")
             await self._put(func, offset if on else 0)
             self._armed = self._armed | {func} if on else self._armed - {func}
-        elif on != self.is_on(func):
-            raise NotAvailable(f"this radio's {func.name} cannot be switched")
+            await self.freshen()
+            if on and not self.is_on(func):
+                raise NotAvailable(f"this radio's {func.name} is switched on at its panel")
 
     async def clear(self) -> None:
         await self.freshen()

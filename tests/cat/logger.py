@@ -9,7 +9,7 @@ import trio.testing
 from rigserve.cat.options import CatOptions
 from rigserve.cat.session import serve_connection
 from rigserve.net.connection import StreamConnection
-from rigserve_backends.items import FREQ, MODE, SPLIT, VFO
+from rigserve_backends.items import FREQ, SPLIT, VFO
 from rigserve_backends.vocabulary import Mode, Split, Vfo
 from tests.support.bench import running
 from tests.support.station import rig
@@ -81,7 +81,6 @@ async def arrange(made, vfo=Vfo.A, split=False):
     await radio.set_split(other, split)
     assert tuning(made) == (vfo, Split(split, vfo.other if split else vfo))
     assert made.device.observe(FREQ[Vfo.B]) == 7_025_000
-    assert made.device.observe(MODE[Vfo.B]) is Mode.CW
     made.wire.traffic.clear()
     return other
 

@@ -148,7 +148,7 @@ async def test_the_s_meter(decibels, bars, autojump_clock):
         assert await logger.ask("SM0;TX;SM0;") == f"SM0{bars:04};SM00030;"
 
 
-@pytest.mark.parametrize("model", ["ts590s", "ts870s"])
+@pytest.mark.parametrize("model", ["ts590s", "ts870s", "orion"])
 async def test_rit_and_xit_share_an_offset(model, autojump_clock):
     async with logging_on(model) as (made, logger):
 
@@ -162,6 +162,16 @@ async def test_rit_and_xit_share_an_offset(model, autojump_clock):
         assert await logger.ask("RT;XT;") == "RT0;XT1;"
         assert await shown("RC;") == "+0000001"
         assert made.device.observe(XIT) == 0
+
+
+async def test_an_offset_whose_switch_is_on_the_panel(autojump_clock):
+    async with logging_on("omni6") as (made, logger):
+        assert await logger.ask("RU00200;RT1;RT;") == "?;RT0;"
+        made.device.operate(FUNC[Func.RIT], True)
+        await trio.sleep(5)
+        assert (await logger.ask("RT1;XT0;RU;IF;"))[17:25] == "+0021010"
+        assert await logger.ask("RT0;") == ""
+        assert made.device.observe(RIT) == 0
 
 
 async def test_filter_commands_set_the_passband(autojump_clock):

@@ -28,6 +28,22 @@ async def test_the_peek_shows_b_and_leaves_the_radio_alone(vfo, split, keyed, au
         assert vfo_commands(made) == []
 
 
+@pytest.mark.parametrize("model", ["omni6", "delta2", "orion"])
+@pytest.mark.parametrize(("vfo", "split"), STARTS[:3])
+async def test_the_peek_and_pairs_on_other_makes(model, vfo, split, autojump_clock):
+    async with logging_on(model) as (made, logger):
+        await arrange(made, vfo, split)
+        before, seen = tuning(made), set()
+        made.wire.changes.notify = lambda: seen.add(tuning(made))
+        frame = await logger.ask(N1MM_OPENING)
+        assert (frame[:13], frame[30]) == ("IF00007025000", "1")
+        await trio.sleep(5)
+        assert seen == {before}
+        for rx, tx in ((A, B), (B, B), (A, A)):
+            assert await logger.ask(f"FR{rx.value};FT{tx.value};") == ""
+            assert tuning(made) == (rx, Split(rx is not tx, tx))
+
+
 async def test_the_peek_may_wait_for_its_answer_and_needs_no_rights(autojump_clock):
     async with logging_on(may_control=False) as (made, logger):
         await arrange(made, B, split=True)
