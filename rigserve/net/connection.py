@@ -3,6 +3,7 @@
 import contextlib
 import socket
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from ipaddress import IPv4Address
 
 import trio
@@ -11,6 +12,8 @@ from .access import IPAddress, peer_address
 
 RECEIVE_SIZE = 4096
 SEND_BUFFER = 64 * 1024
+PUSH_BUFFER = 4 * 1024
+"""The send buffer once news is pushed: what waits in it grows stale."""
 UNREAD_PATIENCE = 5.0
 """Seconds for which a client may leave its full buffer of replies unread."""
 
@@ -33,6 +36,7 @@ class Connection(ABC):
         self.name = name
         self.address = address
         self._sending = trio.Lock()
+        self._awaiting_room = trio.CancelScope()
 
     @abstractmethod
     async def receive(self) -> bytes:
@@ -40,10 +44,27 @@ class Connection(ABC):
 
     async def send(self, data: bytes) -> None:
         """Send in one write, after whatever another task is sending. Raises `Gone`."""
+        self._awaiting_room.cancel()
         with trio.move_on_after(UNREAD_PATIENCE):
             async with self._sending:
                 return await self._send_all(data)
         raise Stalled("it does not read its replies")
+
+    async def push(self, latest: Callable[[], bytes]) -> None:
+        """Wait for room, however long and behind any `send`, then send what `latest` gives."""
+        while True:
+            async with self._sending:
+                with trio.CancelScope() as self._awaiting_room:
+                    if self._sending.statistics().tasks_waiting:
+                        continue
+                    await self._wait_for_room()
+                if not self._awaiting_room.cancel_called:
+                    if data := latest():
+                        await self._send_all(data)
+                    return
+
+    async def _wait_for_room(self) -> None:  # noqa: B027
+        """Return once a short write would not have to wait."""
 
     @abstractmethod
     async def _send_all(self, data: bytes) -> None: ...
@@ -61,6 +82,7 @@ class SocketConnection(Connection):
         super().__init__(f"{host}:{peer[1]}", address)
         self._socket = sock
         self._was_reset = False
+        self._pushed_to = False
         sock.setblocking(False)
         self._set(socket.IPPROTO_TCP, "TCP_NODELAY", 1)
         self._set(socket.SOL_SOCKET, "SO_SNDBUF", SEND_BUFFER)
@@ -74,7 +96,9 @@ class SocketConnection(Connection):
 
     def watch_closely(self, closely: bool) -> None:
         idle, interval, count = _KEEPALIVE_KEYED if closely else _KEEPALIVE_RECEIVING
-        limit = idle + interval * count
+        self._watched_closely = closely
+        # Linux applies the limit to a full window too, which would drop a slow subscriber.
+        limit = 0 if self._pushed_to and not closely else idle + interval * count
         for option, value in (
             ("TCP_KEEPINTVL", interval),
             ("TCP_KEEPCNT", count),
@@ -107,6 +131,13 @@ class SocketConnection(Connection):
         while data := self._send_some(data):
             await trio.lowlevel.wait_writable(self._socket)
 
+    async def _wait_for_room(self) -> None:
+        if not self._pushed_to:
+            self._pushed_to = True
+            self._set(socket.SOL_SOCKET, "SO_SNDBUF", PUSH_BUFFER)
+            self.watch_closely(self._watched_closely)
+        await trio.lowlevel.wait_writable(self._socket)
+
     def _send_some(self, data: bytes) -> bytes:
         try:
             return data[self._socket.send(data) :]
@@ -138,3 +169,7 @@ class StreamConnection(Connection):
             await self._stream.send_all(data)
         except (trio.BrokenResourceError, trio.ClosedResourceError) as error:
             raise Gone(str(error)) from error
+
+    async def _wait_for_room(self) -> None:
+        with contextlib.suppress(trio.BrokenResourceError, trio.ClosedResourceError):
+            await self._stream.wait_send_all_might_not_block()

@@ -56,6 +56,8 @@ class Visit:
         """The client has broken a limit, or is a web browser: run nothing more that it sent."""
         self.overflowed = False
         """It was dropped for sending too far ahead."""
+        self.ended_in_order = False
+        """It closed its side rather than broke off, so its last bytes are all that it meant."""
         self.traces_input = True
         """Off where the input may hold a password. The dialect then traces whole commands."""
         self._radio = radio
@@ -114,7 +116,7 @@ class Visit:
         return b"" if undecided else opening
 
     def _end(self, *, orderly: bool) -> None:
-        self._ended = True
+        self._ended, self.ended_in_order = True, orderly
         script = orderly and trio.current_time() - self.client.since <= ONE_SHOT
         polite = script or self._inbox.holds_goodbye()
         self._radio.part(self.client, Parting.POLITE if polite else Parting.ABRUPT)
@@ -132,6 +134,21 @@ class Visit:
             if self._inbox.backlog > LONGEST_BACKLOG:
                 self.overflowed = True
                 self.drop(f"it sent over {LONGEST_BACKLOG} bytes ahead of its replies")
+
+    async def push(self, latest: Callable[[], bytes]) -> bool:
+        """Send unasked news, made only when there is room for it. False if the client has gone."""
+
+        def traced() -> bytes:
+            if data := latest():
+                log.log(TRACE, "%s > %r", self.client, data)
+            return data
+
+        try:
+            if not self._deaf:
+                await self._connection.push(traced)
+        except Gone:
+            self._deaf = True
+        return not self._deaf
 
     async def send(self, data: bytes) -> None:
         """Never raises: commands that came before a client left are still carried out."""

@@ -1,0 +1,1 @@
+"""The rigctld dialect: its command table, a parser without I/O, and the server."""

@@ -1,0 +1,263 @@
+"""`\\dump_state` and `\\dump_caps`, read off the driver's tables anew each time: those can change."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from rigserve import __version__
+from rigserve.station.radio import Radio
+from rigserve_backends import items
+from rigserve_backends.model import Attachment
+from rigserve_backends.specs import Band
+from rigserve_backends.vocabulary import Level, Mode, Vfo, VfoOp, Word
+
+from . import choices
+from .choices import mode_names, offered, spaced
+
+# Hamlib's clients have fixed arrays for these lists, and fail or shift on longer ones.
+_MOST_RANGES, _MOST_STEPS, _MOST_FILTERS, _MOST_GAINS = 29, 19, 59, 7
+_MOST_TONES, _MOST_CODES = 59, 127
+
+_FREQUENCY_AND_MODE = 0x3
+_PTT_TYPE_NAMES = {0: "None", 1: "Rig capable", 5: "Rig capable (Mic/Data)"}
+_PORT_TYPES = {
+    Attachment.SERIAL: "RS-232",
+    Attachment.BUS: "RS-232",
+    Attachment.NETWORK: "Network link",
+    Attachment.NONE: "None",
+}
+_TABLES: tuple[tuple[str, Mapping[Any, items.AnyItem]], ...] = (
+    ("functions", items.FUNC),
+    ("level", items.LEVEL),
+    ("parameters", items.PARM),
+)
+
+
+def hertz(frequency: int) -> str:
+    for unit, size, decimals in (("GHz", 1e9, 9), ("MHz", 1e6, 6), ("kHz", 1e3, 4)):
+        if frequency >= size:
+            return f"{frequency / size:.{decimals}f} {unit}"
+    return f"{frequency:.1f} Hz"
+
+
+def _ptt_type(radio: Radio) -> int:
+    """Never RTS or DTR: a client told so would look for that line on its own machine."""
+    if not radio.guard.can_key:
+        return 0
+    return 5 if radio.specs.chooses_ptt_audio and not radio.guard.keys_by_line else 1
+
+
+def _widths(radio: Radio, mode: Mode) -> tuple[int, ...]:
+    return radio.specs.filters.get(radio.tuning.real_mode(mode), ())
+
+
+def _filters(radio: Radio) -> list[tuple[frozenset[Mode], int]]:
+    """A client takes a mode's first row for its normal passband, so those rows come first."""
+    groups: dict[tuple[int, ...], set[Mode]] = {}
+    for mode in Mode:
+        if mode in radio.modes:
+            groups.setdefault(_widths(radio, mode), set()).add(mode)
+    rows = [
+        (rank, frozenset(modes), width)
+        for widths, modes in groups.items()
+        for rank, width in enumerate(widths)
+    ]
+    return [(modes, width) for _, modes, width in sorted(rows, key=lambda row: row[0])]
+
+
+def bandwidths(radio: Radio, mode: Mode) -> dict[str, int]:
+    normal, *others = _widths(radio, mode) or (0,)
+    return {
+        "Normal": normal,
+        "Narrow": next((width for width in others if width < normal), 0),
+        "Wide": next((width for width in others if width > normal), 0),
+    }
+
+
+def bandwidth_table(radio: Radio) -> Iterator[str]:
+    yield "Bandwidths:"
+    for mode in Mode:
+        if mode in radio.modes and _widths(radio, mode):
+            widths = (f"{name}: {hertz(width)}" for name, width in bandwidths(radio, mode).items())
+            yield f"\t{mode_names([mode])}\t" + ",\t".join(widths)
+
+
+def _on_air(radio: Radio, bands: Iterable[Band]) -> list[Band]:
+    """The bands as clients see them."""
+    shift, widen = radio.tuning.lo_freq, radio.tuning.with_data_modes
+    return [
+        Band(max(1, b.low + shift), b.high + shift, widen(b.modes), b.min_watts, b.max_watts)
+        for b in bands
+    ]
+
+
+def _ranges(radio: Radio, bands: Iterable[Band], *, transmit: bool) -> Iterator[str]:
+    places = f"{Vfo.mask(radio.vfos):#x} {(1 << radio.specs.antennas) - 1:#x}"
+    for band in _on_air(radio, bands)[:_MOST_RANGES]:
+        power = f"{band.min_watts * 1000:.0f} {band.max_watts * 1000:.0f}" if transmit else "-1 -1"
+        yield f"{band.low:f} {band.high:f} {Mode.mask(band.modes):#x} {power} {places}"
+    yield "0 0 0 0 0 0 0"
+
+
+def dump_state(radio: Radio, *, tail: bool) -> list[str]:
+    """Protocol 1 with the tail, and protocol 0 without."""
+    specs, modes = radio.specs, Mode.mask(radio.modes)
+    return [
+        f"{tail:d}",
+        str(radio.model.number),
+        "0",
+        *_ranges(radio, specs.receive, transmit=False),
+        *_ranges(radio, specs.transmit, transmit=True),
+        *(f"{modes:#x} {step}" for step in specs.steps[:_MOST_STEPS] if modes),
+        "0 0",
+        *(f"{Mode.mask(these):#x} {width}" for these, width in _filters(radio)[:_MOST_FILTERS]),
+        "0 0",
+        *map(str, (specs.max_rit, specs.max_xit, specs.max_if_shift, 0)),
+        spaced(specs.preamps[:_MOST_GAINS]),
+        spaced(specs.attenuators[:_MOST_GAINS]),
+        *(
+            f"{Word.mask(offered(table, can)):#x}"
+            for _, table in _TABLES
+            for can in (radio.can_read, radio.can_write)
+        ),
+        *(_tail(radio) if tail else ()),
+    ]
+
+
+def _tail(radio: Radio) -> Iterator[str]:
+    specs = radio.specs
+    rated = any(band.max_watts for band in specs.transmit)
+    yield f"vfo_ops={VfoOp.mask(offered(items.VFO_OP, radio.can_do)):#x}"
+    yield f"ptt_type={_ptt_type(radio):#x}"
+    yield f"targetable_vfo={_FREQUENCY_AND_MODE:#x}"
+    for name, has in (
+        ("set_vfo", radio.can_write(items.VFO)),
+        ("get_vfo", True),
+        ("set_freq", any(map(radio.can_write, items.FREQ.values()))),
+        ("get_freq", bool(radio.vfos)),
+        ("set_conf", True),
+        ("get_conf", True),
+        ("power2mW", rated),
+        ("mW2power", rated),
+        ("get_ant", radio.can_read(items.ANTENNA)),
+        ("set_ant", radio.can_write(items.ANTENNA)),
+    ):
+        yield f"has_{name}={has:d}"
+    yield f"timeout={radio.model.timing.timeout * 1000:.0f}"
+    yield f"rig_model={radio.model.number}"
+    yield f"rigctld_version=rigserve {__version__}"
+    if specs.ctcss_tones:
+        yield "ctcss_list=" + _tones(specs.ctcss_tones[:_MOST_TONES])
+    if specs.dcs_codes:
+        yield "dcs_list=" + "".join(f" {code}" for code in specs.dcs_codes[:_MOST_CODES])
+    yield "rigserve_subscribe=1"
+    yield "done"
+
+
+def _tones(tones: Iterable[int]) -> str:
+    return "".join(f" {tone / 10:.1f}" for tone in tones)
+
+
+def _abilities(radio: Radio) -> Iterator[tuple[str, bool]]:
+    yield "set PTT", radio.guard.can_key
+    yield "get PTT", radio.guard.can_key or radio.can_read(items.PTT)
+    yield "get DCD", radio.can_read(items.DCD)
+    yield "get Info", radio.can_read(items.INFO)
+    yield "set Bank", radio.can_write(items.BANK)
+    settings: dict[str, Iterable[items.AnyItem]] = {
+        "Frequency": items.FREQ.values(),
+        "Mode": items.MODE.values(),
+        "VFO": [items.VFO],
+        "Split Freq": [items.FREQ[Vfo.B]],
+        "Split Mode": [items.MODE[Vfo.B]],
+        "Split VFO": [items.SPLIT],
+        "Repeater Duplex": [items.SHIFT],
+        "Repeater Offset": [items.OFFSET],
+        "Tuning Step": [items.STEP],
+        "RIT": [items.RIT],
+        "XIT": [items.XIT],
+        "CTCSS": [items.CTCSS_TONE],
+        "DCS": [items.DCS_CODE],
+        "CTCSS Squelch": [items.CTCSS_SQUELCH],
+        "DCS Squelch": [items.DCS_SQUELCH],
+        "Power Stat": [items.POWER],
+        "Ant": [items.ANTENNA],
+        "Func": items.FUNC.values(),
+        "Level": items.LEVEL.values(),
+        "Param": items.PARM.values(),
+        "Mem": [items.MEMORY],
+    }
+    for name, these in settings.items():
+        yield f"set {name}", any(map(radio.can_write, these))
+        yield f"get {name}", any(map(radio.can_read, these))
+    actions: dict[str, Iterable[items.AnyAction]] = {
+        "Reset": items.RESET.values(),
+        "send DTMF": [items.SEND_DTMF],
+        "recv DTMF": [items.RECEIVE_DTMF],
+        "send Morse": [items.SEND_MORSE],
+        "stop Morse": [items.STOP_MORSE],
+        "send Voice": [items.SEND_VOICE],
+        "set Channel": [items.WRITE_CHANNEL],
+        "get Channel": [items.READ_CHANNEL],
+        "ctl Mem/VFO": items.VFO_OP.values(),
+        "Scan": items.SCAN.values(),
+    }
+    for name, those in actions.items():
+        yield name, any(map(radio.can_do, those))
+
+
+def _caps(radio: Radio) -> Iterator[str]:
+    model, specs = radio.model, radio.specs
+    yield f"Caps dump for model: {model.number}"
+    yield f"Model name:\t{model.label}"
+    yield f"Mfg name:\t{model.maker}"
+    yield f"Backend version:\trigserve {__version__}"
+    yield f"PTT type:\t{_PTT_TYPE_NAMES[_ptt_type(radio)]}"
+    yield f"Port type:\t{_PORT_TYPES[model.attachment]}"
+    if model.speeds:
+        line = model.serial
+        yield (
+            f"Serial speed: {min(model.speeds)}..{max(model.speeds)} baud, "
+            f"{line.data_bits}{line.parity[0]}{line.stop_bits}, ctrl={line.handshake}"
+        )
+    yield "Has targetable VFO: Y"
+    for name, most in (
+        ("RIT", specs.max_rit),
+        ("XIT", specs.max_xit),
+        ("IF-SHIFT", specs.max_if_shift),
+    ):
+        yield f"Max {name}: -{most / 1000:.3f}kHz/+{most / 1000:.3f}kHz"
+    for name, gains in (("Preamp", specs.preamps), ("Attenuator", specs.attenuators)):
+        yield f"{name}: {' '.join(f'{gain}dB' for gain in gains) or 'None'}"
+    yield f"CTCSS:{_tones(specs.ctcss_tones) or ' None'}"
+    yield f"DCS: {' '.join(map(str, specs.dcs_codes)) or 'None'}"
+    for name, table in _TABLES:
+        for verb, can in (("Get", radio.can_read), ("Set", radio.can_write)):
+            yield f"{verb} {name}: " + spaced(
+                word.name + (choices.level_span(radio, word) if isinstance(word, Level) else "")
+                for word in offered(table, can)
+            )
+    yield f"Mode list: {choices.modes(radio)} "
+    yield f"VFO list: {choices.vfos(radio)}"
+    yield f"VFO Ops: {choices.doable(items.VFO_OP)(radio)}"
+    yield f"Scan Ops: {choices.doable(items.SCAN)(radio)}"
+    yield "Memories:"
+    if specs.memories:
+        yield f"\t{specs.memories[0]}..{specs.memories[-1]}:   \tMEM"
+    for side, bands in (("TX", specs.transmit), ("RX", specs.receive)):
+        yield f"{side} ranges #1 for {model.label}:"
+        for band in _on_air(radio, bands):
+            yield f"\t{band.low} Hz - {band.high} Hz"
+            yield f"\t\tMode list: {mode_names(band.modes)} "
+            if band.max_watts:
+                yield f"\t\tLow power: {band.min_watts:g} W, High power: {band.max_watts:g} W"
+    yield "Tuning steps:"
+    yield from (f"\t{hertz(step)}:   \t{choices.modes(radio)} " for step in specs.steps)
+    yield "Filters:"
+    yield from (f"\t{hertz(width)}:   \t{mode_names(these)} " for these, width in _filters(radio))
+    yield from bandwidth_table(radio)
+    yield from (f"Can {name}:\t{'Y' if can else 'N'}" for name, can in _abilities(radio))
+
+
+def dump_caps(radio: Radio) -> str:
+    """For people to read. The radio need not be running."""
+    return "".join(f"{line}\n" for line in _caps(radio))

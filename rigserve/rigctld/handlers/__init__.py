@@ -1,0 +1,1 @@
+"""What each command does. A handler takes the session and parsed arguments, and gives values."""

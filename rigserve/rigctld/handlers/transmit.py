@@ -1,0 +1,62 @@
+"""Keying, Morse and raw commands. The radio's transmit guard judges them all."""
+
+from rigserve.station.radio import Radio
+from rigserve_backends.errors import InvalidArgument
+from rigserve_backends.hamlib_words import raw_text
+from rigserve_backends.items import RAW
+from rigserve_backends.vocabulary import Mode, Ptt, RawCommand
+
+from ..command import Values
+from ..session import Session
+
+
+async def get_ptt(session: Session) -> Values:
+    return [int(await session.radio.ptt())]
+
+
+async def set_ptt(session: Session, ptt: Ptt) -> None:
+    await session.radio.set_ptt(session.client, ptt)
+
+
+async def send_morse(session: Session, text: str) -> None:
+    await session.radio.send_morse(session.client, text)
+
+
+async def stop_morse(session: Session) -> None:
+    await session.radio.stop_morse(session.client)
+
+
+async def wait_morse(session: Session) -> None:
+    await session.radio.morse.wait()
+
+
+async def send_cmd(session: Session, data: bytes, ending: int | bytes | None = None) -> Values:
+    command = RawCommand(
+        data,
+        terminator=ending if isinstance(ending, bytes) else None,
+        count=ending if isinstance(ending, int) else None,
+    )
+    answer = await session.radio.perform(session.client, RAW, command)
+    binary = not data.isascii()
+    return [raw_text(answer if binary else answer.rstrip(b"\r\n"), binary=binary)]
+
+
+async def send_raw(session: Session, ending: int | bytes, data: bytes) -> Values:
+    [answer] = await send_cmd(session, data, ending)
+    return [answer or "No answer"]
+
+
+def _full_milliwatts(radio: Radio, frequency: int, mode: Mode) -> float:
+    own, real = frequency - radio.tuning.lo_freq, radio.tuning.real_mode(mode)
+    for band in radio.specs.transmit:
+        if own in band and real in band.modes and band.max_watts:
+            return band.max_watts * 1000
+    raise InvalidArgument(f"this radio has no power rating for {mode.name} at {frequency} Hz")
+
+
+async def power_to_milliwatts(session: Session, part: float, frequency: int, mode: Mode) -> Values:
+    return [round(part * _full_milliwatts(session.radio, frequency, mode))]
+
+
+async def milliwatts_to_power(session: Session, power: int, frequency: int, mode: Mode) -> Values:
+    return [f"{min(1, power / _full_milliwatts(session.radio, frequency, mode)):f}"]

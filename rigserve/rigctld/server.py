@@ -1,0 +1,193 @@
+"""Serving the rigctld protocol on a connection."""
+
+import contextlib
+import logging
+from collections.abc import Iterator
+from functools import partial
+
+import trio
+
+from rigserve.net.access import Rights
+from rigserve.net.connection import Connection
+from rigserve.net.listen import Door, Service
+from rigserve.net.visit import Visit
+from rigserve.station.clients import Client
+from rigserve.station.logs import Throttle
+from rigserve.station.radio import Radio
+from rigserve_backends.changes import Changes
+from rigserve_backends.errors import InvalidArgument, RigError
+from rigserve_backends.link.link import TRACE
+from rigserve_backends.vocabulary import Ptt
+
+from . import replies
+from .command import Command, Request, Trait, Values, VfoWord
+from .errors import AccessDenied, LimitExceeded, PasswordNeeded
+from .events import Subscription
+from .handlers import connection as connection_handlers
+from .handlers import transmit
+from .options import RigctldOptions
+from .parser import Parser
+from .session import Port, Session
+from .table import GRAMMAR
+from .tracing import Censor
+
+HELD_AFTER = 0.25
+"""Seconds after which a key that has not gone through counts as held, even with motors still."""
+
+log = logging.getLogger(__name__)
+
+
+def rigctld_service(radio: Radio, door: Door, options: RigctldOptions | None = None) -> Service:
+    port = Port(
+        radio,
+        door,
+        options or RigctldOptions(),
+        faults=Throttle(log, logging.ERROR, every=60),
+        complaints=Throttle(log, logging.WARNING, every=60),
+    )
+
+    async def serve(connection: Connection) -> None:
+        async with trio.open_nursery() as nursery:
+            await _Conversation(port, connection, nursery).run()
+            nursery.cancel_scope.cancel()
+
+    return Service(
+        serve,
+        not_allowed=replies.report(AccessDenied.code),
+        too_many=replies.report(LimitExceeded.code),
+    )
+
+
+def _runs(request: Request, handler: object) -> bool:
+    return request.command is not None and request.command.run is handler and not request.error
+
+
+class _Inbox:
+    """The parser as a visit sees it, and a look at the commands that wait in it."""
+
+    def __init__(self, parser: Parser, client: Client) -> None:
+        self._parser = parser
+        self._client = client
+        self._censor = Censor()
+        self._scouts: list[Parser] = []
+        self._fed = Changes()
+
+    def feed(self, data: bytes) -> None:
+        if log.isEnabledFor(TRACE):
+            log.log(TRACE, "%s < %r", self._client, self._censor.clean(data))
+        self._parser.feed(data)
+        for scout in self._scouts:
+            scout.feed(data)
+            self._fed.notify()
+
+    @property
+    def backlog(self) -> int:
+        return self._parser.backlog
+
+    def holds_goodbye(self) -> bool:
+        return any(_runs(request, connection_handlers.leave) for request in self._parser.scout())
+
+    async def wait_for_unkey(self) -> None:
+        scout = self._parser.scout()
+        self._scouts.append(scout)
+        try:
+            await self._fed.wait_for(
+                lambda: any(_runs(r, transmit.set_ptt) and r.values == [Ptt.OFF] for r in scout)
+            )
+        finally:
+            self._scouts.remove(scout)
+
+
+class _Conversation:
+    def __init__(self, port: Port, connection: Connection, nursery: trio.Nursery) -> None:
+        radio, rights = port.radio, port.door.rules.rights(connection.address)
+        client = Client(connection.name, "rigctld", may_control=rights is Rights.CONTROL)
+        parser = Parser(GRAMMAR, vfo_mode=port.options.vfo_mode)
+        self._nursery = nursery
+        self._inbox = _Inbox(parser, client)
+        visit = Visit(radio, connection, client, self._inbox)
+        visit.traces_input = False
+        self._session = Session(
+            port,
+            radio,
+            client,
+            connection.address,
+            visit,
+            parser,
+            Subscription(radio, visit),
+            separator=port.options.separator,
+            logged_in=port.door.password is None,
+        )
+
+    async def run(self) -> None:
+        session = self._session
+        parser = session.parser
+        with session.visit as visit:
+            while not (visit.dropped or session.leaving):
+                if (request := parser.take()) is not None:
+                    await visit.send(await self._answer(request))
+                    session.subscription.after_reply(self._nursery)
+                elif not await visit.fill():
+                    if parser.finished or not visit.ended_in_order:
+                        break
+                    parser.finish()
+            if visit.overflowed:
+                await visit.send(replies.report(LimitExceeded.code))
+
+    async def _answer(self, request: Request) -> bytes:
+        session = self._session
+        separator = session.separator
+        try:
+            return replies.success(request, await self._carry_out(request) or (), separator)
+        except RigError as error:
+            name = request.command.name if request.command else "a command"
+            log.debug("%s: %s failed: %s", session.client, name, error)
+            if isinstance(error, InvalidArgument):
+                session.parser.drop_line()
+            return replies.failure(request, error.code, separator)
+        except Exception:
+            session.port.faults.log("internal error serving %s", session.address, exc_info=True)
+            return replies.failure(request, RigError.code, separator)
+
+    async def _carry_out(self, request: Request) -> Values | None:
+        session, command = self._session, request.command
+        if command and not session.logged_in and Trait.OPEN not in command.traits:
+            raise PasswordNeeded("it has not given the password")
+        if request.error is not None:
+            raise request.error
+        assert command is not None
+        if request.asks_choices:
+            return [command.choices[len(request.values)](session.radio, *request.values)]
+        target = [request.vfo] if command.vfo is VfoWord.USED else []
+        if command.traits is Trait.NONE:
+            return await command.run(session, *target, *request.values)
+        if Trait.CONTROLS in command.traits and not session.client.may_control:
+            with session.radio.request(session.client, command.name):
+                pass  # it refuses a watcher, and notes that it did
+        work = partial(command.run, session, *target, *request.values)
+        if Trait.WAITS not in command.traits:
+            return await work()
+        with self._minding_unkey(command):
+            return await session.visit.listening(work)
+
+    @contextlib.contextmanager
+    def _minding_unkey(self, command: Command) -> Iterator[None]:
+        """A `T 0` that waits behind a key held for an antenna calls that key off."""
+        radio, scope = self._session.radio, trio.CancelScope()
+
+        async def mind() -> None:
+            with scope:
+                with trio.move_on_after(HELD_AFTER):
+                    await radio.changes.wait_for(
+                        lambda: any(antenna.status().moving for antenna in radio.antennas)
+                    )
+                await self._inbox.wait_for_unkey()
+                if not scope.cancel_called:
+                    radio.guard.end(None)  # the `T 0` itself still runs, in its turn
+
+        if radio.antennas and Trait.KEYS in command.traits:
+            self._nursery.start_soon(mind)
+        try:
+            yield
+        finally:
+            scope.cancel()

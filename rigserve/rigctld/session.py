@@ -1,0 +1,42 @@
+"""What the handlers may know and change of a port, and of one connection to it."""
+
+from dataclasses import dataclass
+
+from rigserve.net.access import IPAddress
+from rigserve.net.listen import Door
+from rigserve.net.visit import Visit
+from rigserve.station.clients import Client
+from rigserve.station.logs import Throttle
+from rigserve.station.radio import Radio
+
+from .events import Subscription
+from .options import RigctldOptions
+from .parser import Parser
+
+
+@dataclass
+class Port:
+    radio: Radio
+    door: Door
+    options: RigctldOptions
+    faults: Throttle
+    complaints: Throttle
+    twiddle: int = 0
+
+
+@dataclass
+class Session:
+    port: Port
+    radio: Radio
+    client: Client
+    address: IPAddress
+    visit: Visit
+    parser: Parser
+    subscription: Subscription
+    separator: str
+    logged_in: bool
+    checked_vfo: bool = False
+    """It has sent `\\chk_vfo`, so it is new enough to read the tail of `\\dump_state`."""
+    prepared_split: bool = False
+    """It has set the transmit side while split was off, and will expect to read that back."""
+    leaving: bool = False
