@@ -181,9 +181,11 @@ async def test_a_refused_detour_changes_nothing(autojump_clock, model):
         assert [b.device.observe(i) for i in (VFO, FREQ[A], FREQ[B])] == [A, ON_A, ON_B]
 
 
-async def test_no_detour_while_the_operator_transmits(autojump_clock):
-    async with variant("omni6") as b:
-        b.device.operate(PTT, Ptt.ON)
+@both
+async def test_no_detour_while_the_radio_transmits(autojump_clock, model):
+    async with variant(model) as b:
+        b.driver.known_keyed = lambda: b.device.line_keyed
+        b.device.key_line(True)
         with pytest.raises(Rejected, match="transmits"):
             await b.driver.write(FREQ[B], 7_030_000)
         assert b"\xe0\x07" not in b.wire.sent()
