@@ -41,6 +41,8 @@ class Driver:
         self.specs = specs
         self.health = health or Health()
         self.state = State()
+        self.known_keyed: Callable[[], bool] = lambda: False
+        """Whoever keys the radio by a line fills this in, for a radio that cannot tell."""
         self.getters: dict[AnyItem, Callable[[], Awaitable[object]]] = {}
         """Each asks the radio and stores the answer, and may store other items on the way. One
         whose item is out of reach just now (the other VFO's mode) returns without asking."""

@@ -77,6 +77,7 @@ class Radio:
         self.changes = self.mirror.changes
         self.tuning = Tuning(driver, settings.lo_freq)
         self.guard = TransmitGuard(self.mirror, self.tuning, settings, ptt_line)
+        driver.known_keyed = lambda: self.guard.transmitting
         self.antennas = self.guard.antennas
         self.morse = MorseSender(self.mirror, self.tuning, self.guard)
         self.clients: list[Client] = []

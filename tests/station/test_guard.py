@@ -339,3 +339,11 @@ async def test_the_marker_spans_the_over_and_is_honoured_at_the_start(autojump_c
         assert marker.exists()
         await r.radio.set_ptt(owner, Ptt.OFF)
         assert not marker.exists()
+
+
+async def test_a_radio_that_cannot_tell_it_is_keyed_takes_no_detour(autojump_clock):
+    async with rig("delta2", ptt_line=ModemLine.RTS) as r:
+        owner = await keyed(r)
+        with pytest.raises(Rejected):
+            await r.radio.set_frequency(owner, 7_000_000, Vfo.B)
+        assert b"\xe0\x07" not in r.wire.sent()

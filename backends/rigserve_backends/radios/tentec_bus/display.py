@@ -1,7 +1,7 @@
 """Knowing which VFO the display shows, and getting to the other one and back."""
 
 import contextlib
-from collections.abc import AsyncIterator, Callable, Iterator, Mapping
+from collections.abc import AsyncIterator, Iterator, Mapping
 from functools import partial
 from typing import Any
 
@@ -39,8 +39,6 @@ class DisplayDriver(Driver):
         self._bus = Bus(link, timing, address, frequency_bytes, self._on_broadcast)
         super().__init__(specs, self._bus.channel.health)
         self.bus_address = address
-        self.known_keyed: Callable[[], bool] = lambda: False
-        """Whoever keys the radio by a line fills this in, for a radio that cannot tell."""
         self._home: Vfo | None = None
         """The VFO to go back to, from the moment the radio may have left it."""
         self._writing = False
