@@ -190,3 +190,12 @@ async def test_a_stack_moves_together_and_the_slowest_releases_the_key(autojump_
         await station.tune(21_200_000)
         assert 4.6 < await station.key() < 6
         assert quick.frequency == slow.frequency == 21_200_000
+
+
+async def test_a_key_does_not_slip_in_between_a_missed_command_and_its_resend(autojump_clock):
+    async with shack() as station, trio.open_nursery() as nursery:
+        station.steppir.refusals = 2
+        nursery.start_soon(station.antenna.set_direction, Direction.REVERSE)
+        await station.tower.wire.changes.wait_for(lambda: station.steppir.refusals < 2)
+        await station.key()
+        assert station.steppir.direction is Direction.REVERSE
