@@ -23,15 +23,20 @@ def main(argv: Sequence[str]) -> int:
         print(list_models(), end="")
         return 0
     draft = draft_from(arguments)
+    # As rigctld does, -L goes on to serve when it is given a device.
+    has_device = arguments.config is None and "device" in draft.radios[0].main.texts
+    serving = not arguments.dump_caps and (has_device or not arguments.show_conf)
+    if not serving:
+        for radio_draft in draft.radios:
+            radio_draft.main.add("port", "0")  # it will not listen, so its port cannot clash
     config = configure(draft)
     if arguments.dump_caps:
         for radio in assemble(config.radios)[0]:
             print(dump_caps(radio).rstrip("\n"))
-        return 0
     if arguments.show_conf:
         print("\n".join(map(list_conf, config.radios)), end="", flush=True)
-        if not any("device" in radio.main.texts for radio in draft.radios) or arguments.config:
-            return 0  # as rigctld does, it goes on to serve only when given a device
+    if not serving:
+        return 0
     with logging_to_stderr(config.verbose, config.time_stamps):
         for warning in draft.findings.warnings:
             log.warning("warning: %s", warning)

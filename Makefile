@@ -1,0 +1,41 @@
+# Every target sets up its own environment in .venv; only Python 3.11 or later is needed.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test test-long lint docs bench clean
+
+run: .venv/.run
+	$(BIN)/rigserve -m ts870s -s 9600 --simulate --antenna simulate --web 8080 $(ARGS)
+
+test: .venv/.dev
+	$(BIN)/pytest -n 3 --dist loadgroup $(ARGS)
+
+test-long: .venv/.dev
+	HYPOTHESIS_PROFILE=thorough $(BIN)/pytest -n auto --timeout 0 -m hypothesis tests $(ARGS)
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/mypy --platform win32
+	$(BIN)/lint-imports
+
+docs: .venv/.dev
+	RIGSERVE_UPDATE_DOCS=1 $(BIN)/pytest -q tests/docs
+
+bench: .venv/.dev
+	$(BIN)/python -m benchmarks $(ARGS)
+
+clean:
+	rm -rf .venv build dist *.egg-info
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/.run: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/.dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@ .venv/.run
