@@ -9,8 +9,6 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Read:
     name: str
-    receiver: str = "0"
-    """0 for the main receiver, 1 for the sub-receiver."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +28,7 @@ UNKEY = Set("RX")
 
 # What may follow each name in a read, and in a set. None where there is no such form.
 _SHAPES: dict[str, tuple[str | None, str | None]] = {
-    "AG": ("[01]", "0[0-9]{3}"),
+    "AG": ("0", "0[0-9]{3}"),  # given an answer to `AG1;`, Hamlib uses that from then on
     "AI": ("", "[0-3]"),
     "FA": ("", "[0-9]{11}"),
     "FB": ("", "[0-9]{11}"),
@@ -52,7 +50,7 @@ _SHAPES: dict[str, tuple[str | None, str | None]] = {
     "SA": ("", "0"),
     "SH": ("", "[0-9]{2}"),
     "SL": ("", "[0-9]{2}"),
-    "SM": ("[01]?", None),
+    "SM": ("0?", None),
     "TX": (None, "[01]?"),
     "VX": ("", "0"),
     "XT": ("", "[01]"),
@@ -68,7 +66,7 @@ def parse(frame: bytes) -> Command:
     name, rest = text[:2], text[2:]
     as_read, as_set = _SHAPES.get(name, (None, None))
     if as_read is not None and re.fullmatch(as_read, rest):
-        return Read(name, rest or "0")
+        return Read(name)
     if as_set is not None and re.fullmatch(as_set, rest):
         return Set(name, rest)
     return Malformed()

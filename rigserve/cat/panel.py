@@ -114,14 +114,10 @@ class Panel:
     async def _setting(self, command: Read) -> str:
         radio = self._radio
         match command:
-            case Read("AG", "0"):
-                return "0" + digits(await self._level(Level.AF, 0) * FULL_GAIN, 3)
             case Read("AG"):
-                return "1000"
-            case Read("SM", "0"):
-                return "0" + digits(min(await self._meter(), FULL_METER), 4)
+                return "0" + digits(await self._level(Level.AF, 0) * FULL_GAIN, 3)
             case Read("SM"):
-                return "10000"
+                return "0" + digits(min(await self._meter(), FULL_METER), 4)
             case Read("PC"):
                 return digits(await self._level(Level.RFPOWER, 1) * self._full_power, 3)
             case Read("KS"):

@@ -25,7 +25,7 @@ def commands(pieces):
     [
         (b"FR1;IF;FR0;AI0;", [Set("FR", "1"), Read("IF"), Set("FR", "0"), Set("AI", "0")]),
         (b"fa00007000000;Md;sm;", [Set("FA", "00007000000"), Read("MD"), Read("SM")]),
-        (b";;\r\nAG1;\r\n\x00\xffRX;?;", [Read("AG", "1"), Set("RX")]),
+        (b";;\r\nAG0;\r\n\x00\xffRX;?;", [Read("AG"), Set("RX")]),
         (b"KY cq  test ;FA", [Set("KY", " CQ  TEST ")]),
         (b"KY " + b"E" * LONGEST + b"TX;ID;", [Malformed(), Read("ID")]),
     ],
@@ -39,7 +39,7 @@ def test_frames_are_read_however_they_are_cut(data, expected):
     "frame",
     [
         *(b"ZZ", b"F", b"FA7000000", b"FA000070000000", b"FA-0007000000", b"FA0000700000\xb2"),
-        *(b"MD0", b"MD8", b"FR3", b"TX2", b"RX1", b"IF0", b"AG", b"AI4", b"VX1", b"RU50"),
+        *(b"MD0", b"MD8", b"FR3", b"TX2", b"RX1", b"IF0", b"AG", b"AG1", b"AI4", b"VX1", b"RU50"),
         *(b"KYCQ", b"KY A\rB", b"KY \xe9", b"TX\n"),
     ],
 )

@@ -16,8 +16,8 @@ SHAPES = {
     **dict.fromkeys(["FA", "FB"], r"\d{11}"),
     **dict.fromkeys(["FR", "FT", "MD", "AI", "PS", "RT", "XT", "KY", "SA", "VX"], r"\d"),
     **dict.fromkeys(["SH", "SL"], r"\d\d"),
-    **dict.fromkeys(["AG0", "AG1", "PC", "KS"], r"\d{3}"),
-    **dict.fromkeys(["SM0", "SM1", "FW"], r"\d{4}"),
+    **dict.fromkeys(["AG0", "PC", "KS"], r"\d{3}"),
+    **dict.fromkeys(["SM0", "FW"], r"\d{4}"),
 }
 SIMULATORS = all_simulators()
 RADIOS = [
@@ -88,7 +88,7 @@ async def test_a_watcher_reads_and_changes_nothing(autojump_clock):
 
 async def test_offline_no_old_value_is_served_and_the_connection_recovers(autojump_clock):
     async with logging_on() as (made, logger):
-        polls = [f"{poll};" for poll in SHAPES if poll not in ("AI", "SA", "AG1", "SM1")]
+        polls = [f"{poll};" for poll in SHAPES if poll not in ("AI", "SA")]
         await logger.ask("".join(polls))
         made.wire.faults.silent = True
         await until(lambda: made.radio.mirror.outage)
