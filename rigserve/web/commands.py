@@ -9,7 +9,8 @@ import trio
 from rigserve.station.antenna_contract import Antenna
 from rigserve.station.clients import Client
 from rigserve.station.radio import Radio
-from rigserve_backends.errors import NoAnswer, Rejected, RigError
+from rigserve_backends.errors import NoAnswer, NotAvailable, Rejected, RigError
+from rigserve_backends.items import PTT
 from rigserve_backends.vocabulary import Direction, Mode, Ptt
 
 from .fields import Fields
@@ -98,6 +99,8 @@ async def _unkey(radio: Radio, client: Client) -> None:
             raise Rejected(f"{radio.guard.over.keyed_by} has keyed it again")
         if radio.guard.transmitting:
             raise Rejected("it is still transmitting, keyed at the radio or by VOX")
+        if radio.specs.transmit and not (radio.guard.can_key or radio.can_read(PTT)):
+            raise NotAvailable("rigserve can neither work nor see its PTT; choose a way with -P")
 
 
 async def stop(radios: Sequence[Radio], client: Client, body: bytes) -> None:

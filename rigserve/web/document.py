@@ -8,6 +8,7 @@ from rigserve.station.antenna_contract import AntennaStatus
 from rigserve.station.clients import Client
 from rigserve.station.radio import Radio
 from rigserve_backends.items import FREQ, MODE
+from rigserve_backends.vocabulary import Mode
 
 from .watch import Watch
 
@@ -16,6 +17,8 @@ Document = dict[str, Any]
 MOST_CLIENTS_LISTED = 50
 LONGEST_TEXT = 300
 """Characters shown of anything that a client may have had a hand in."""
+
+_USUAL_MODES = (Mode.LSB, Mode.USB, Mode.CW, Mode.AM, Mode.FM, Mode.RTTY)
 
 
 def describe(watch: Watch) -> Document:
@@ -55,7 +58,8 @@ def describe(watch: Watch) -> Document:
 
 
 def _modes(radio: Radio) -> list[str]:
-    return [mode.name for mode in sorted(radio.modes, key=lambda mode: mode.value)]
+    usual = [mode for mode in _USUAL_MODES if mode in radio.modes]
+    return [mode.name for mode in usual] + sorted(mode.name for mode in radio.modes - {*usual})
 
 
 def _ago(moment: float) -> float:

@@ -111,6 +111,11 @@ async def test_stop_owns_up_when_the_microphone_holds_the_radio(autojump_clock, 
         assert "did not unkey" in reply.error or "still transmitting" in reply.error
 
 
+async def test_stop_does_not_vouch_for_a_ptt_that_is_out_of_reach(autojump_clock):
+    async with web(build_rig("delta2")) as site:
+        assert "neither work nor see its PTT" in (await site.post("stop")).error
+
+
 async def test_a_silent_radio_neither_holds_up_another_nor_passes_for_stopped(autojump_clock):
     async with web(named_rig("a"), named_rig("b")) as site:
         silent, healthy = site.rigs

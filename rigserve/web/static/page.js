@@ -5,17 +5,24 @@ import { setStatus, setText, viewList } from "./dom.js";
 import * as format from "./format.js";
 import { radioView, status } from "./radio.js";
 
-const RECONNECT = 1000; // ms, as are the next two
+const RECONNECT = 1000; // ms, as are the others
 const STOP_PATIENCE = 6000;
 const GOOD_NEWS_LASTS = 4000;
+const COMPLAINT_LASTS = 10000;
 
 const byId = (id) => document.getElementById(id);
-const complain = (text) => setStatus(byId("notice"), text, "warn");
 const radios = viewList(byId("radios"), (name) => radioView(name, { command, complain, stop }));
 
 let latest = null;
 let stream = null;
 let stops = 0;
+let complaintTimer = null;
+
+function complain(text) {
+  setStatus(byId("notice"), text, "warn");
+  clearTimeout(complaintTimer);
+  if (text) complaintTimer = setTimeout(() => complain(""), COMPLAINT_LASTS);
+}
 
 async function command(name, fields) {
   try {
@@ -50,7 +57,9 @@ function draw(live) {
   const keyed = live ? all.filter((radio) => radio.transmitting) : [];
   const words = (radio) => `${radio.name}: ${status(radio, live)[0].toLowerCase()}`;
   const timed = (radio) => `${words(radio)} ${format.clock(radio.transmission.seconds)}`;
-  const summary = (keyed.length ? keyed.map(timed) : all.map(words)).join(" · ");
+  const offline = all.filter((radio) => !radio.online && !radio.transmitting);
+  const calm = all.length === 1 ? words(all[0]) : `All ${all.length} radios are receiving`;
+  const summary = [...keyed.map(timed), ...offline.map(words)].join(" · ") || calm;
   setStatus(byId("summary"), live ? summary : "State unknown", keyed.length ? "bad" : "");
   setText(byId("stop"), all.length > 1 ? "Stop TX on all" : "Stop TX");
   byId("watching").hidden = latest?.may_control ?? true;
