@@ -24,7 +24,7 @@ from rigserve_backends.link.address import DEFAULT_TCP_PORT, TcpAddress
 from rigserve_backends.vocabulary import Direction
 
 from . import values
-from .configure import _read_password
+from .configure import read_password
 from .flags import Parser
 
 PATIENCE = 20.0
@@ -59,7 +59,7 @@ def main(argv: Sequence[str]) -> int:
         address = TcpAddress(given.host, values.port(given.port))
     except ValueError as error:
         raise ConfigError(f"--port: {error}") from error
-    password = _read_password(given.password_file) if given.password_file else given.password
+    password = read_password(given.password_file) if given.password_file else given.password
     with _connect(address) as server:
         if password is not None:
             server.log_in(password)

@@ -9,7 +9,7 @@ from rigserve_backends.errors import ConfigError
 from rigserve_backends.link.link import Link
 from rigserve_backends.radios.steppir import STEPPIR
 from rigserve_backends.radios.steppir.controller import Controller
-from rigserve_backends.radios.steppir.driver import SteppirDriver, check_range
+from rigserve_backends.radios.steppir.driver import SteppirDriver
 
 from .config import SIMULATE, AntennaConfig, RadioConfig
 from .parts import Parts
@@ -24,7 +24,6 @@ def attach_antennas(radio: Radio, config: RadioConfig, parts: Parts) -> None:
             )
         radio.antennas.append(Standalone(radio, radio.driver.controller))
     for antenna in config.antennas:
-        check_range(*antenna.range)
         settings = AntennaSettings(
             name=antenna.name,
             range=antenna.range,
@@ -37,9 +36,6 @@ def attach_antennas(radio: Radio, config: RadioConfig, parts: Parts) -> None:
 
 
 def _link(antenna: AntennaConfig, parts: Parts) -> Link:
-    if antenna.speed not in STEPPIR.speeds:
-        speeds = ", ".join(map(str, STEPPIR.speeds))
-        raise ConfigError(f"{antenna.name}: a SteppIR runs at {speeds} baud, not {antenna.speed}")
     serial = STEPPIR.serial_at(antenna.speed)
     if antenna.device != SIMULATE:
         return parts.link(antenna.device, serial)

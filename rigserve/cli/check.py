@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from .assemble import assemble
 from .configure import configure
 from .flags import Parser
 from .station_file import read_station_file
@@ -18,6 +19,7 @@ def main(argv: Sequence[str]) -> int:
     finally:
         for warning in draft.findings.warnings:
             print(f"warning: {warning}")
+    assemble(config.radios)
     for radio in config.radios:
         where = f" on {radio.device} at {radio.serial.baud} baud" if radio.device else ""
         print(f"{radio.name}: {radio.model.title}{where}, rigctld port {radio.port}")

@@ -23,7 +23,7 @@ def configure(draft: Draft) -> StationConfig:
             try:
                 if "password" in found:
                     raise ConfigError("give the password or its file, not both")
-                found["password"] = _read_password(found.pop("password_file"))
+                found["password"] = read_password(found.pop("password_file"))
             except ConfigError as error:
                 findings.mistakes.append(f"{section.label('password_file')}: {error}")
         given |= found
@@ -38,7 +38,7 @@ def configure(draft: Draft) -> StationConfig:
     return StationConfig(tuple(radio for _, radio in radios), access, **given)
 
 
-def _read_password(path: Path) -> str:
+def read_password(path: Path) -> str:
     password = read_text(path).partition("\n")[0].strip()
     if not password:
         raise ConfigError(f"the first line of {path} is empty")

@@ -122,6 +122,24 @@ def antenna_device(value: str) -> str:
     return "simulate" if value.lower() == "simulate" else device(value)
 
 
+def antenna_speed(value: str) -> int:
+    from rigserve_backends.radios.steppir import STEPPIR
+
+    if (baud := speed(value)) not in STEPPIR.speeds:
+        raise ValueError(
+            f"a SteppIR runs at {', '.join(map(str, STEPPIR.speeds))} baud, not {baud}"
+        )
+    return baud
+
+
+def antenna_range(value: str) -> tuple[int, int]:
+    from rigserve_backends.radios.steppir.driver import check_range
+
+    ends = megahertz_range(value)
+    check_range(*ends)
+    return ends
+
+
 def host_port(value: str) -> TcpAddress:
     return parse_host_port(value, default_port=None)
 

@@ -190,6 +190,11 @@ BUS = '[[radio]]\nname = "{}"\nmodel = "omni6"\ndevice = "/dev/x"\nport = 0\n'
         (KENWOOD + "retry = 3", "belongs under [radio.conf]"),
         (KENWOOD + "conf.rety = 3", "conf.rety: the TS-870S has no such key; did you mean retry?"),
         (KENWOOD + 'antenna = "COM4"', "write a [[radio.antenna]] heading"),
+        (
+            KENWOOD + '[[radio.antenna]]\ndevice = "COM4"\nspeed = 300',
+            "antenna 1: speed: a SteppIR",
+        ),
+        (KENWOOD + '[[radio.antenna]]\ndevice = "COM4"\nrange = "7-7000"', "antenna 1: range: "),
         (KENWOOD + "speed = [1, 2]", "expected one number"),
         (KENWOOD + r'ptt_device = "\\.\COM12"', "line 5: a backslash"),
         (KENWOOD + r'cat_pty = "C:\temp\new"', "cat_pty: a backslash"),
