@@ -1,4 +1,4 @@
-"""`\\dump_state` and `\\dump_caps`, read off the driver's tables anew each time: those can change."""
+"""`\\dump_state` and `\\dump_caps`, read off the driver's tables each time: those can change."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any

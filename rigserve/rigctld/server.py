@@ -125,7 +125,9 @@ class _Conversation:
         with session.visit as visit:
             while not (visit.dropped or session.leaving):
                 if (request := parser.take()) is not None:
-                    await visit.send(await self._answer(request))
+                    reply = await self._answer(request)
+                    if not visit.overflowed:
+                        await visit.send(reply)
                     session.subscription.after_reply(self._nursery)
                 elif not await visit.fill():
                     if parser.finished or not visit.ended_in_order:
@@ -182,7 +184,7 @@ class _Conversation:
                         lambda: any(antenna.status().moving for antenna in radio.antennas)
                     )
                 await self._inbox.wait_for_unkey()
-                if not scope.cancel_called:
+                if not scope.cancel_called and radio.guard.over is None:
                     radio.guard.end(None)  # the `T 0` itself still runs, in its turn
 
         if radio.antennas and Trait.KEYS in command.traits:

@@ -80,7 +80,7 @@ class DummyDriver(Driver):
             PTT: self._set_ptt,
             items.CLOCK: self._set_clock,
         }
-        without_effect = (
+        without_effect: tuple[AnyAction, ...] = (
             *items.SCAN.values(),
             *items.RESET.values(),
             *(items.STOP_MORSE, items.SEND_VOICE, items.STOP_VOICE, items.SEND_DTMF),
