@@ -1,6 +1,7 @@
 """One-off commands, some of which retune the radio or put it on the air."""
 
 import contextlib
+import math
 from typing import TypeVar
 
 import trio
@@ -45,14 +46,27 @@ class Performer:
             return await self._guard.transmit(client, send)
         async with self._mirror.turn(Priority.WRITE):
             self._guard.permit_action(client, action)
-            was_transmitting = self._guard.transmitting
-            if action.retunes and was_transmitting and self._driver.merged:
+            if action.retunes and self._guard.transmitting and self._driver.merged:
                 raise Rejected("this radio is not retuned while it transmits")
             with trio.CancelScope(shield=True):
-                result = await self._run(action, argument)
-            if action is RAW and self._guard.transmitting and not was_transmitting:
-                self._guard.adopt(client)
+                if action is RAW and PTT in self._driver.getters:
+                    result = await self._run_watched(client, action, argument)
+                else:
+                    result = await self._run(action, argument)
             return result
+
+    async def _run_watched(self, client: Client, action: Action[A, T], argument: A) -> T:
+        """No driver knows every command that keys, so look at the radio before and after."""
+        mirror, guard = self._mirror, self._guard
+        with contextlib.suppress(RigError):
+            await mirror.refresh(PTT)
+        operators = mirror.says_keyed and guard.over is None and guard.unkeyer.owed is None
+        try:
+            return await self._run(action, argument)
+        finally:
+            told = mirror.state.learnt_at(PTT) > -math.inf
+            if not operators and (mirror.says_keyed or not told):
+                guard.after_raw(client, confirmed=told)
 
     async def _run(self, action: Action[A, T], argument: A) -> T:
         try:

@@ -9,11 +9,11 @@ from typing import Any, TypeVar
 import trio
 
 from rigserve_backends.errors import NotAvailable, Rejected, RigError
-from rigserve_backends.items import LEVEL, PTT, SPLIT, VFO, AnyAction, AnyItem
+from rigserve_backends.items import LEVEL, PTT, SPLIT, AnyAction, AnyItem
 from rigserve_backends.link.priority import Priority
 from rigserve_backends.vocabulary import METERS, Ptt
 
-from .antenna_contract import Antenna
+from .clearance import Clearance
 from .clients import Client, Parting
 from .lines import PttLine
 from .mirror import Mirror
@@ -37,8 +37,10 @@ class TransmitGuard:
         self, mirror: Mirror, tuning: Tuning, settings: RadioSettings, line: PttLine | None
     ) -> None:
         self.over: Over | None = None
-        self.antennas: list[Antenna] = []
+        self._clearance = Clearance(mirror, tuning, settings.tx_ranges)
+        self.antennas = self._clearance.antennas
         self.unkeyer = Unkeyer(mirror, line, settings.keyed_marker)
+        self.jobs = (self.unkeyer.run, self._enforce_limits, self._notice_ends)
         self._mirror = mirror
         self._driver = mirror.driver
         self._changes = mirror.changes
@@ -74,7 +76,7 @@ class TransmitGuard:
         owed = self.unkeyer.owed
         if self.over is not None or (owed is not None and owed.keyed_by):
             return True
-        return self._mirror.state.get(PTT) not in (Ptt.OFF, None)
+        return self._mirror.says_keyed
 
     async def key(self, client: Client, ptt: Ptt) -> None:
         if not self.can_key:
@@ -98,15 +100,16 @@ class TransmitGuard:
     async def transmit(self, client: Client, send: Callable[[Over], Awaitable[T]]) -> T:
         """Call `send`, which puts the radio on the air, if and when that is allowed."""
         deadline = trio.current_time() + LONGEST_HOLD
-        await self._mirror.ready()
         try:
             with self._attempt(client):
+                await self._mirror.ready()
                 if self.unkeyer.owed is not None:
                     async with self.unkeyer.keying:  # let an unkey on its way arrive
                         pass
                 while True:
                     async with self._mirror.turn(Priority.KEY):
-                        await self._look_before_keying()
+                        if self.over is None:
+                            await self._clearance.look()
                         self.admit(client)
                         if not self._antenna_holds(client):
                             return await self._send(self._claim(client), send)
@@ -124,11 +127,20 @@ class TransmitGuard:
                 if self.over is over:
                     await self._send(over, send)
 
-    def adopt(self, client: Client) -> None:
-        """A client's command has keyed the radio unforeseen. Make that its over."""
-        self._claim(client).by_cat = True
-        if client.parting is Parting.ABRUPT:
-            self.end(f"{client} has gone")
+    def after_raw(self, client: Client, *, confirmed: bool) -> None:
+        """A raw command that was not expected to key the radio has done so, or may have."""
+        if self.over is not None:
+            self.over.by_cat = True  # dropping a keying line might no longer be enough
+        elif not confirmed or self.unkeyer.owed is not None:
+            self.unkeyer.owe(Over("", trio.current_time(), by_cat=True))
+        else:
+            self._claim(client).by_cat = True
+            try:
+                self.admit(client)
+                if self._clearance.antenna_holds():
+                    raise Rejected("a raw command keyed it with the antenna out of place")
+            except Rejected as breach:
+                self.end(str(breach))
 
     def admit(self, client: Client) -> None:
         """Raise unless this client may transmit, here and now."""
@@ -138,7 +150,7 @@ class TransmitGuard:
             raise Rejected("the radio has not confirmed the last unkey")
         if self.over is not None:
             self.over.keep_for_owner(client)
-        self._check_range(self._tuning.tx_frequency)
+        self._clearance.check_range(self._tuning.tx_frequency)
 
     def permits_write(self, client: Client, item: AnyItem, value: Any) -> bool:
         """Raise if an over forbids this write. False if it should pass without being sent."""
@@ -149,15 +161,18 @@ class TransmitGuard:
             return False
         if disturbs(item, old, value):
             self.over.keep_for_owner(client)
-        self._check_range(self._tuning.tx_frequency_after(item, value))
+        self._clearance.check_range(self._tuning.tx_frequency_after(item, value))
         return True
 
     def permit_action(self, client: Client, action: AnyAction) -> None:
+        if self._closed:
+            raise Rejected("rigserve is stopping")
         if self.over is not None and action.retunes:
             self.over.keep_for_owner(client)
 
     async def unkey(self) -> None:
         """Somebody asked for receive. That is sent even if rigserve did not key the radio."""
+        was_ours = self.over is not None
         self.end(None)
         by_cat = self._line is None and self.can_key
         self.unkeyer.owe(Over("", trio.current_time(), by_cat=by_cat))
@@ -165,10 +180,7 @@ class TransmitGuard:
             await self._mirror.ready()
         await self.unkeyer.settle()
         if self._line is not None and self._mirror.outage is None:
-            # A poll that was in flight may have brought back the state from before.
-            with contextlib.suppress(RigError):
-                async with self._mirror.turn(Priority.WRITE):
-                    await self._mirror.refresh(PTT)
+            await self.unkeyer.see_it_receive(patient=was_ours)
 
     def end(self, reason: str | None) -> None:
         """Drop every key that waits, and have the over, if there is one, unkeyed."""
@@ -176,10 +188,10 @@ class TransmitGuard:
             attempt.cancel()
         over, self.over = self.over, None
         if over is not None:
+            self.unkeyer.owe(over)
             if reason:
                 log.warning("unkeying %s: %s", self._mirror.name, reason)
             over.pass_to(None)
-            self.unkeyer.owe(over)
 
     def close(self) -> None:
         self._closed = True
@@ -195,12 +207,6 @@ class TransmitGuard:
                 self.end(f"{client} has gone")
         elif owns and self.over is not None:
             self.over.pass_to(None)
-
-    async def run(self) -> None:
-        async with trio.open_nursery() as nursery:
-            nursery.start_soon(self.unkeyer.run)
-            nursery.start_soon(self._enforce_limits)
-            nursery.start_soon(self._notice_ends)
 
     @contextlib.contextmanager
     def _attempt(self, client: Client | None) -> Iterator[None]:
@@ -235,35 +241,19 @@ class TransmitGuard:
         finally:
             self._changes.notify()
 
-    async def _look_before_keying(self) -> None:
-        """The dial may have moved since the last poll, and here the frequency matters."""
-        if self.over is None and (self._settings.tx_ranges or self.antennas):
-            now = trio.current_time()
-            await self._mirror.refresh(VFO, SPLIT, since=now)
-            await self._mirror.refresh(self._tuning.tx_item(self._tuning.split), since=now)
-
     def _antenna_holds(self, client: Client) -> bool:
         if self.over is not None and self.over.held:
             return False
-        holds = [antenna.holds_key() for antenna in self.antennas]  # each must start its move
-        if any(holds) and client.parting:
+        holds = self._clearance.antenna_holds()
+        if holds and client.parting:
             raise Rejected("the client left while the antenna was moving")
-        return any(holds)
+        return holds
 
     async def _wait_for_antennas(self, client: Client, deadline: float) -> None:
         with trio.move_on_at(deadline) as waiting:
             await self._changes.wait_for(lambda: not self._antenna_holds(client))
         if waiting.cancel_called:
             raise Rejected(f"the antenna was still not in place after {LONGEST_HOLD:g} s")
-
-    def _check_range(self, frequency: int | None) -> None:
-        ranges = self._settings.tx_ranges
-        if not ranges:
-            return
-        if frequency is None:
-            raise Rejected("the transmit frequency is not known, so --tx-ranges cannot be met")
-        if not any(low <= frequency <= high for low, high in ranges):
-            raise Rejected(f"{frequency / 1e6:.6f} MHz is outside --tx-ranges")
 
     def _expire_meters(self, item: AnyItem) -> None:
         if item is PTT:
@@ -283,7 +273,7 @@ class TransmitGuard:
             try:
                 if trio.current_time() >= self.over.started + timeout:
                     raise Rejected(f"on the air for {timeout:g} s, the limit of --tx-timeout")
-                self._check_range(self._tuning.tx_frequency)
+                self._clearance.check_range(self._tuning.tx_frequency)
             except Rejected as breach:
                 self.end(str(breach))
 
@@ -297,7 +287,7 @@ class TransmitGuard:
             with contextlib.suppress(RigError):
                 async with self._mirror.turn(Priority.READ):
                     await self._mirror.refresh(PTT)
-                    receiving = self._mirror.state.get(PTT) in (Ptt.OFF, None)
+                    receiving = not self._mirror.says_keyed
                     if receiving and self.over is over and self._may_have_ended(over):
                         self._finish(over)
 

@@ -11,8 +11,9 @@ import trio
 from rigserve_backends.changes import Changes
 from rigserve_backends.driver import Driver
 from rigserve_backends.errors import NoAnswer, NotAvailable, PoweredOff, RigError
-from rigserve_backends.items import AnyItem, Item
+from rigserve_backends.items import PTT, AnyItem, Item
 from rigserve_backends.link.priority import Priority, PriorityLock, urgency
+from rigserve_backends.vocabulary import Ptt
 
 from .logs import Throttle
 from .settings import RadioSettings
@@ -58,6 +59,11 @@ class Mirror:
     def _changed(self, item: AnyItem) -> None:
         self.changes.notify()
         self._schedule_changed.notify()  # a report may have put other items out of date
+
+    @property
+    def says_keyed(self) -> bool:
+        """The radio's own last word on whether it transmits."""
+        return self.state.get(PTT) not in (Ptt.OFF, None)
 
     def go_online(self) -> None:
         if self._loss_logged:

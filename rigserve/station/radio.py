@@ -36,6 +36,7 @@ from rigserve_backends.vocabulary import Mode, Ptt, Split, Vfo
 from .actions import Performer
 from .clients import Client, Parting
 from .guard import TransmitGuard
+from .jobs import keep_running
 from .lines import CarrierLine, PttLine
 from .logs import Throttle
 from .mirror import Mirror
@@ -93,10 +94,10 @@ class Radio:
         self._refusals = Throttle(log, logging.WARNING, every=10)
 
     async def run(self) -> None:
+        """Each job restarts alone, so that a fault in one leaves the unkeyer at work."""
         async with trio.open_nursery() as nursery:
-            nursery.start_soon(self._supervisor.run)
-            nursery.start_soon(self.guard.run)
-            nursery.start_soon(self.morse.run)
+            for job in (self._supervisor.run, self.morse.run, *self.guard.jobs):
+                nursery.start_soon(keep_running, job, lambda: self.guard.end("an internal error"))
 
     async def shut_down(self) -> None:
         await self._supervisor.shut_down()

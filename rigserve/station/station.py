@@ -1,31 +1,14 @@
 """Running radios so that, whatever ends the run, they are unkeyed first."""
 
 import contextlib
-import logging
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Sequence
+from collections.abc import AsyncIterator, Iterable, Sequence
 
 import trio
 
-from .logs import Throttle
+from .jobs import Job, keep_running
 from .radio import Radio
 
-Job = Callable[[], Awaitable[object]]
-
-RESTART_AFTER = 1.0
-
-log = logging.getLogger(__name__)
-
-
-async def keep_running(job: Job) -> None:
-    """Run a job, and again if it fails, so that one fault does not take down the rest."""
-    faults = Throttle(log, logging.ERROR, every=60)
-    while True:
-        try:
-            await job()
-            return
-        except Exception:
-            faults.log("internal error in %s", getattr(job, "__qualname__", job), exc_info=True)
-        await trio.sleep(RESTART_AFTER)
+__all__ = ["Job", "keep_running", "run_radios"]
 
 
 @contextlib.asynccontextmanager

@@ -12,7 +12,7 @@ from rigserve_backends.link.link import Link
 from rigserve_backends.link.priority import Priority
 
 from .guard import TransmitGuard
-from .mirror import Mirror
+from .mirror import OFFLINE_AFTER, Mirror
 from .settings import RadioSettings
 from .unkeying import RETRY_EVERY
 
@@ -42,7 +42,7 @@ class Supervisor:
         self._settings = settings
         self._in_use = in_use
         self._may_switch_on = settings.auto_power_on
-        self._resting = False
+        self._resting = self._stopping = False
         link.on_close.append(lambda error: mirror.go_offline(error, planned=self._resting))
 
     async def run(self) -> None:
@@ -67,8 +67,9 @@ class Supervisor:
                 await self._mirror.keep_fresh()
 
     async def _bring_up(self) -> None:
-        await self._link.tried()
-        await self._guard.unkeyer.line_tried()
+        with trio.move_on_after(OFFLINE_AFTER):  # a name or a host may take far longer to fail
+            await self._link.tried()
+            await self._guard.unkeyer.line_tried()
         await self._unkey_first()
         async with self._mirror.turn(Priority.POLL, offline_too=True):
             self._mirror.state.expire()
@@ -82,7 +83,7 @@ class Supervisor:
 
     def _require_link(self) -> None:
         if not self._link.is_open:
-            raise LinkDown(str(self._link.error))
+            raise LinkDown(str(self._link.error or f"{self._link.name} is slow to open"))
 
     async def _unkey_first(self) -> None:
         unkeyer = self._guard.unkeyer
@@ -127,7 +128,7 @@ class Supervisor:
 
     def wake(self) -> None:
         """A client has come. Its first request waits for the port to be opened again."""
-        if self._resting:
+        if self._resting and not self._stopping:
             self._resting, self._mirror.starting = False, True
             self._may_switch_on = self._settings.auto_power_on
             self._link.want(True)
@@ -156,18 +157,27 @@ class Supervisor:
                 if self._settings.auto_power_off:
                     await self._driver.write(POWER, False)
 
+    @property
+    def _left_keyed(self) -> bool:
+        owed = self._guard.unkeyer.owed
+        return owed is not None and bool(owed.keyed_by)
+
+    async def _insist_on_unkey(self) -> None:
+        while self._left_keyed:
+            try:
+                await self._guard.unkeyer.settle()
+            except RigError:
+                await trio.sleep(RETRY_EVERY)
+
     async def shut_down(self) -> None:
         """Unkey, and leave the radio as it was found."""
+        self._stopping = True
         self._guard.close()
-        unkeyer = self._guard.unkeyer
         with trio.move_on_after(UNKEY_PATIENCE):
-            while unkeyer.owed is not None and unkeyer.owed.keyed_by:
-                try:
-                    await unkeyer.settle()
-                except RigError:
-                    await trio.sleep(RETRY_EVERY)
+            await self._insist_on_unkey()
             await self._leave_radio()
-        if unkeyer.owed is not None and unkeyer.owed.keyed_by:
+            await self._insist_on_unkey()  # a raw command that was under way may have keyed it
+        if self._left_keyed:
             log.error("stopping, and %s could not be unkeyed: check it", self._mirror.name)
         self._resting = True
         self._mirror.go_offline(LinkDown("rigserve is stopping"), planned=True)

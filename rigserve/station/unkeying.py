@@ -16,6 +16,8 @@ from .mirror import Mirror
 from .over import Over
 
 RETRY_EVERY = 0.25
+CHANGE_OVER = 0.2
+"""Seconds for which a radio may still say that it transmits after its keying line has dropped."""
 
 log = logging.getLogger(__name__)
 
@@ -69,6 +71,16 @@ class Unkeyer:
             if self._failure_logged:
                 log.warning("%s is unkeyed at last", self._mirror.name)
             self._paid()
+
+    async def see_it_receive(self, *, patient: bool) -> None:
+        """A line confirms nothing, and a poll in flight may have brought the state from before."""
+        deadline = trio.current_time() + (CHANGE_OVER if patient else 0)
+        with contextlib.suppress(RigError):
+            async with self._mirror.turn(Priority.WRITE):
+                await self._mirror.refresh(PTT)
+                while self._mirror.says_keyed and trio.current_time() < deadline:
+                    await trio.sleep(CHANGE_OVER / 10)
+                    await self._mirror.refresh(PTT)
 
     async def line_tried(self) -> None:
         """Wait until a keying line that is owed an unkey has had its chance to open."""

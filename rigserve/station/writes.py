@@ -5,7 +5,7 @@ from typing import Any
 
 import trio
 
-from rigserve_backends.errors import Rejected, RigError
+from rigserve_backends.errors import Garbled, NoAnswer, Rejected, RigError
 from rigserve_backends.items import AnyItem
 from rigserve_backends.link.priority import Priority
 
@@ -41,7 +41,11 @@ class Writer:
             needed = [change for change in changes if self._guard.permits_write(client, *change)]
             with trio.CancelScope(shield=True):
                 for item, value in needed:
-                    await self._driver.write(item, value)
+                    try:
+                        await self._driver.write(item, value)
+                    except (NoAnswer, Garbled):  # the radio may have done it all the same
+                        self._mirror.state.expire(item)
+                        raise
 
     def _changes_nothing(self, changes: tuple[Change, ...]) -> bool:
         return all(self._mirror.state.get(item) == value for item, value in changes)

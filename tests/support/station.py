@@ -26,11 +26,13 @@ class Rig:
         return client
 
 
-def build_rig(model="ts870s", *, ptt_line=None, device=None, conf=None, baud=None, **settings):
-    """`ptt_line` is a ModemLine; `settings` are those of RadioSettings."""
+def build_rig(
+    model="ts870s", *, ptt_line=None, device=None, conf=None, baud=None, timing=None, **settings
+):
+    """`ptt_line` is a ModemLine; `timing` has fields of Timing, and `settings` of RadioSettings."""
     if baud is None and model == "ts870s":
         baud = 9600
-    made = build_bench(model, device=device, conf=conf, baud=baud)
+    made = build_bench(model, device=device, conf=conf, baud=baud, **(timing or {}))
     made.wire.ptt_line = ptt_line
     line = PttLine(made.link, ptt_line) if ptt_line else None
     radio = Radio(

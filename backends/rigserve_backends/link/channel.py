@@ -153,7 +153,8 @@ class Channel(Generic[F]):
             except (NoAnswer, Garbled) as error:
                 self.health.unanswered += 1
                 self.health.last_error = str(error)
-                self.link.note_silence()
+                if isinstance(error, NoAnswer):
+                    self.link.note_silence()
                 if retries <= 0:
                     raise
                 log.debug("%s: %s; asking again", self.link.name, error)

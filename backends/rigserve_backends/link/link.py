@@ -136,11 +136,11 @@ class Link:
     async def turn(self) -> AsyncIterator[None]:
         """Have the wire alone, once the guard time of the last exchange is over."""
         self._open_port()
-        while True:
+        for may_give_way in (True, False):  # only once, or a flood of unkeys would starve the rest
             async with self._lock:
                 if self._quiet_until > anyio.current_time():
                     await anyio.sleep_until(self._quiet_until)
-                    if self._lock.outranked():
+                    if may_give_way and self._lock.outranked():
                         continue
                 yield
                 return
@@ -150,7 +150,9 @@ class Link:
         self._quiet_until = max(self._quiet_until, until)
 
     def note_silence(self) -> None:
-        """A request went unanswered."""
+        """A request went unanswered. If it has not left yet, it must not arrive later."""
+        if self._port is not None:
+            self._port.discard_unsent()
         if self.networked and anyio.current_time() - self._heard_at > SILENT_CONNECTION:
             self._drop(LinkDown(f"{self.name} has stopped answering"))
 
@@ -181,5 +183,6 @@ class Link:
             yield
         except LinkDown as error:
             if port is self._port:
+                port.discard_unsent()
                 self._drop(error)
             raise

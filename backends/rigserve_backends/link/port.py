@@ -1,5 +1,9 @@
 """What a link needs of a port, whatever carries its bytes."""
 
+import contextlib
+import socket
+import struct
+import sys
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from enum import Enum
@@ -46,11 +50,21 @@ class Port(ByteStream):
     async def send_eof(self) -> None:
         raise NotAvailable("a serial line cannot be half closed")
 
+    def discard_unsent(self) -> None:
+        """Drop what a handshake or a dead network holds back: now, or at the latest on closing."""
+
     async def set_line(self, line: ModemLine, high: bool) -> None:
         raise NotAvailable(f"this port has no {line.name} line")
 
     async def get_line(self, line: ModemLine) -> bool:
         raise NotAvailable(f"this port has no {line.name} line")
+
+
+def reset_on_close(sock: socket.socket) -> None:
+    """After an ordinary close, the system would go on trying to deliver for minutes."""
+    with contextlib.suppress(OSError):
+        linger = struct.pack("hh" if sys.platform == "win32" else "ii", 1, 0)
+        sock.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, linger)
 
 
 class NoPort(Port):

@@ -7,16 +7,13 @@ import socket
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from typing import TypeVar
 
 import anyio
 import anyio.to_thread
 import serial
 
 from ..errors import LinkDown, NotAvailable, PortDenied
-from .port import ModemLine, Port, SerialSettings
-
-T = TypeVar("T")
+from .port import ModemLine, Port, SerialSettings, reset_on_close
 
 _NO_MODEM_LINES = (errno.ENOTTY, errno.EINVAL)
 _READER_WAKES_EVERY = 0.2
@@ -27,7 +24,8 @@ def _port_errors(name: str | None, line: ModemLine | None = None) -> Iterator[No
     try:
         yield
     except (OSError, ValueError, anyio.ClosedResourceError) as error:
-        if line and getattr(error, "errno", None) in _NO_MODEM_LINES:
+        unreported = "NOTIFY_MODEMSTATE" in str(error)  # by an RFC 2217 server
+        if line and (getattr(error, "errno", None) in _NO_MODEM_LINES or unreported):
             raise NotAvailable(f"{name} has no {line.name} line") from error
         raise LinkDown(f"lost {name}: {getattr(error, 'strerror', None) or error}") from error
 
@@ -42,26 +40,43 @@ async def _read_when_ready(source: socket.socket | int, read: Callable[[], bytes
 
 
 class _SerialPort(Port):
+    """Line changes and closing can block, on RFC 2217 and on some USB adapters, so use threads.
+
+    They go one at a time, since RFC 2217's answers would be mixed up, and never queue behind a
+    crowd that reads carrier detect.
+    """
+
     def __init__(self, device: serial.Serial) -> None:
         self._device = device
+        self._changing = anyio.CapacityLimiter(1)
+        self._sensing = anyio.CapacityLimiter(1)
 
-    async def _call(self, function: Callable[[], T]) -> T:
-        """Line changes and closing can block, on RFC 2217 and on some USB adapters."""
-        return await anyio.to_thread.run_sync(function)
+    def discard_unsent(self) -> None:
+        if remote := getattr(self._device, "_socket", None):  # RFC 2217's own purge would block
+            reset_on_close(remote)
+        else:
+            with contextlib.suppress(Exception):  # termios.error is no OSError
+                self._device.reset_output_buffer()
 
     async def set_line(self, line: ModemLine, high: bool) -> None:
-        with _port_errors(self._device.port, line):
+        def change() -> None:
             if not self._device.is_open:  # pyserial would only note the wish
                 raise OSError("the port is closed")
-            await self._call(lambda: setattr(self._device, line.value, high))
+            setattr(self._device, line.value, high)
+
+        with _port_errors(self._device.port, line):
+            await anyio.to_thread.run_sync(change, limiter=self._changing)
 
     async def get_line(self, line: ModemLine) -> bool:
         with _port_errors(self._device.port, line):
-            return bool(await self._call(lambda: getattr(self._device, line.value)))
+            level = await anyio.to_thread.run_sync(
+                getattr, self._device, line.value, limiter=self._sensing
+            )
+        return bool(level)
 
     async def aclose(self) -> None:
         with anyio.CancelScope(shield=True), contextlib.suppress(OSError):
-            await self._call(self._device.close)
+            await anyio.to_thread.run_sync(self._device.close, limiter=self._changing)
 
 
 class DescriptorPort(_SerialPort):
@@ -138,7 +153,11 @@ def _explain(name: str, error: Exception) -> LinkDown:
     return LinkDown(f"cannot open {name}: {error}")
 
 
-def _open(name: str, settings: SerialSettings) -> Port:
+def _is_threaded(name: str) -> bool:
+    return sys.platform == "win32" or "://" in name
+
+
+def _open(name: str, settings: SerialSettings) -> serial.Serial:
     device = serial.serial_for_url(
         name,
         do_not_open=True,
@@ -153,18 +172,17 @@ def _open(name: str, settings: SerialSettings) -> Port:
     # Set first, or pyserial raises both lines as it opens, which keys many stations.
     device.rts = settings.rts is not False
     device.dtr = settings.dtr is not False
-    if sys.platform == "win32" or "://" in name:
-        device.open()
-        return ThreadedPort(device)
-    device.exclusive = True
-    device.inter_byte_timeout = 0  # sets VMIN to 1, so that an idle read is not an end of file
+    if not _is_threaded(name):
+        device.exclusive = True
+        device.inter_byte_timeout = 0  # sets VMIN to 1, so that an idle read is not an end of file
     device.open()
-    return DescriptorPort(device)
+    return device
 
 
 async def open_serial(name: str, settings: SerialSettings) -> Port:
     """Open a device path or an `rfc2217://` URL."""
     try:
-        return await anyio.to_thread.run_sync(_open, name, settings, abandon_on_cancel=True)
+        device = await anyio.to_thread.run_sync(_open, name, settings, abandon_on_cancel=True)
     except Exception as error:  # pyserial lets through termios.error, which is no OSError
         raise _explain(name, error) from error
+    return ThreadedPort(device) if _is_threaded(name) else DescriptorPort(device)

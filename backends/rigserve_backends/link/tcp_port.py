@@ -4,11 +4,11 @@ import os
 import socket
 
 import anyio
-from anyio.abc import SocketStream
+from anyio.abc import SocketAttribute, SocketStream
 
 from ..errors import LinkDown
 from .address import TcpAddress
-from .port import Port
+from .port import Port, reset_on_close
 
 CONNECT_TIMEOUT = 1.5
 """Short, because a fresh attempt finds a returning host sooner than TCP's own back-off does."""
@@ -32,6 +32,9 @@ class TcpPort(Port):
             await self._stream.send(item)
         except _BROKEN as error:
             raise LinkDown(f"{self._address} closed the connection") from error
+
+    def discard_unsent(self) -> None:
+        reset_on_close(self._stream.extra(SocketAttribute.raw_socket))
 
     async def aclose(self) -> None:
         await self._stream.aclose()
