@@ -1,0 +1,96 @@
+"""Asking for each kind of device that has a port to itself."""
+
+import re
+from collections.abc import Iterator
+
+from ..radios import kenwood, orion
+from ..radios.kenwood import codec as kenwood_codec
+from ..radios.orion import codec as orion_codec
+from ..radios.steppir import STEPPIR
+from ..radios.steppir import codec as steppir_codec
+from ..radios.trx4s import TRX4S
+from ..radios.trx4s import codec as trx4s_codec
+from .finding import Finding
+from .line import Line
+
+
+async def find_trx4s(line: Line) -> list[Finding]:
+    """Any line in its manner counts, so that it is spared the other families' queries."""
+    signs = list(_trx4s_signs(await line.spoil(trx4s_codec.END)))
+
+    def versions(heard: bytes) -> Iterator[str]:
+        signs.extend(_trx4s_signs(heard))
+        return (sign.text for sign in signs if isinstance(sign, trx4s_codec.Version))
+
+    version = await line.ask(b"VERS" + trx4s_codec.END, versions, gap=TRX4S.timing.byte_gap)
+    if not signs:
+        return []
+    await line.listen(TRX4S.timing.guard)  # or the next program's first command would be cut
+    return [Finding((TRX4S,), version or "by its manner; it gave no version")]
+
+
+def _trx4s_signs(heard: bytes) -> Iterator[trx4s_codec.Reply]:
+    for reply in trx4s_codec.ReplyFramer().feed(heard):
+        match reply:
+            case trx4s_codec.Version() | trx4s_codec.Complaint():
+                yield reply
+            case trx4s_codec.Stored() | trx4s_codec.Selected():
+                if trx4s_codec.parse_record(reply.text):
+                    yield reply
+
+
+async def _ask_kenwood(line: Line, query: kenwood_codec.Query) -> str | None:
+    def answers(heard: bytes) -> Iterator[str]:
+        frames = kenwood_codec.Framer().feed(heard)
+        return (found[1] for frame in frames if (found := query.match(frame)))
+
+    return await line.ask(f"{query.text};".encode(), answers)
+
+
+async def find_kenwood(line: Line) -> list[Finding]:
+    await line.spoil(b";")
+    identity = await _ask_kenwood(line, kenwood_codec.IDENTITY)
+    if identity is None:
+        return []
+    profiles = kenwood._FAMILY
+    alike = [model for model in kenwood.MODELS if profiles[model.label].identity == identity]
+    for model in list(alike):
+        if own := profiles[model.label].own_query:
+            answered = await _ask_kenwood(line, kenwood_codec.Query(own, rf"{own}(\d)"))
+            alike = [model] if answered else [other for other in alike if other is not model]
+    for query in kenwood_codec.FREQUENCY.values():
+        if len(alike) > 1 and (digits := await _ask_kenwood(line, query)):
+            hertz = kenwood_codec.number(digits)
+            tunes_there = [
+                model
+                for model in alike
+                if any(low <= hertz <= high for low, high in profiles[model.label].receive)
+            ]
+            alike = tunes_there or alike
+    alike.sort(key=lambda model: len(profiles[model.label].receive))  # promise the least
+    return [Finding(tuple(alike), f"Kenwood ID {identity}")]
+
+
+async def find_orion(line: Line) -> list[Finding]:
+    def answers(heard: bytes) -> Iterator[int]:
+        lines = orion_codec.Framer().feed(heard)
+        return (int(found[1]) for text in lines if (found := re.search(r"@AF(\d{6,8})$", text)))
+
+    await line.spoil(orion_codec.END)
+    hertz = await line.ask(b"?AF" + orion_codec.END, answers)
+    if hertz is None:
+        return []
+    # Its usual handshake would never let a byte out on a cable without CTS.
+    conf = {} if await line.clear_to_send() else {"serial_handshake": "None"}
+    return [Finding(orion.MODELS, f"on {hertz / 1e6:.6f} MHz", conf=conf)]
+
+
+async def find_steppir(line: Line) -> list[Finding]:
+    await line.spoil(steppir_codec.STATUS_REQUEST[-1:])
+    status = await line.ask(
+        steppir_codec.STATUS_REQUEST, lambda heard: steppir_codec.StatusFramer().feed(heard)
+    )
+    if status is None:
+        return []
+    place = f"on {status.frequency / 1e6:.3f} MHz" if status.frequency else "elements home"
+    return [Finding((STEPPIR,), place)]
