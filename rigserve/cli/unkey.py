@@ -6,7 +6,10 @@ from dataclasses import replace
 
 import trio
 
+from rigserve.station.radio import Radio
 from rigserve.station.station import run_radios
+from rigserve_backends.items import PTT
+from rigserve_backends.model import Attachment
 
 from .assemble import assemble
 from .config import RadioConfig
@@ -29,8 +32,12 @@ def main(argv: Sequence[str]) -> int:
         help="only those that a rigserve with this RUNTIME_DIRECTORY has left keyed",
     )
     arguments = parse_flags(parser, argv)
+    if not arguments.given and arguments.config is None:
+        parser.error("give the flags, or the --config, that the radio was served with")
     config = configure(draft_from(arguments))
     chosen = [radio for radio in config.radios if _left_keyed(radio) or not arguments.if_keyed]
+    if not chosen:
+        return 0
     with logging_to_stderr(config.verbose, config.time_stamps):
         return 0 if trio.run(_unkey, chosen, config.radios) else 1
 
@@ -40,15 +47,29 @@ def _left_keyed(radio: RadioConfig) -> bool:
 
 
 async def _unkey(chosen: Sequence[RadioConfig], station: Sequence[RadioConfig]) -> bool:
+    """Whether there was a radio to unkey, and every such radio has been."""
     radios, parts = assemble([_bare(radio) for radio in chosen], station)
+    for radio in radios:
+        if not _can_be_keyed(radio):
+            log.warning("%s has no PTT command, and no keying line is given", radio.name)
+    radios = list(filter(_can_be_keyed, radios))
+    if not radios:
+        return False
     for radio in radios:
         radio.guard.presume_keyed()
     async with run_radios(radios, parts.jobs):
         with trio.move_on_after(PATIENCE):
             for radio in radios:
                 await radio.guard.unkeyer.settled()
-                log.info("%s is unkeyed", radio.name)
-    return all(radio.guard.unkeyer.owed is None for radio in radios)
+    unkeyed = [radio for radio in radios if radio.guard.unkeyer.owed is None]
+    for radio in unkeyed:
+        log.info("%s is unkeyed", radio.name)
+    return unkeyed == radios
+
+
+def _can_be_keyed(radio: Radio) -> bool:
+    unknown_as_yet = radio.model.attachment is Attachment.NETWORK
+    return unknown_as_yet or radio.guard.keys_by_line or PTT in radio.driver.setters
 
 
 def _bare(radio: RadioConfig) -> RadioConfig:
