@@ -170,6 +170,7 @@ async def test_setting_the_transmit_side_before_split_leaves_the_receiver(autoju
         await script(client, "S 1 VFOB -> RPRT 0\ni -> 14076000")
         assert made.device.observe(SPLIT) == Split(True, Vfo.B)
         assert made.device.observe(MODE[Vfo.B]) is Mode.CW
+        await script(client, "K 14080000 FAX 0 -> RPRT -1\ni -> 14076000")
         await script(client, "S 0 VFOA -> RPRT 0\ni -> 14074000")
 
 

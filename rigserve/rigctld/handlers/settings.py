@@ -9,6 +9,7 @@ from rigserve_backends.vocabulary import Mode
 from .. import arguments, choices, dumps
 from ..command import Values
 from ..session import Session
+from .tuning import require_mode
 
 _LIVE_KEYS = ("cache_timeout", "poll_interval")
 _USUAL_POLL = 1.0
@@ -98,7 +99,6 @@ async def get_modes(session: Session) -> Values:
 
 async def get_mode_bandwidths(session: Session, mode: Mode) -> Values:
     radio = await _settled(session)
-    if mode not in radio.modes:
-        raise InvalidArgument(f"this radio has no {mode.name} mode")
+    require_mode(radio, mode)
     widths = dumps.bandwidths(radio, mode)
     return [f"Mode={MODE_WORD[mode]}", *(f"{name}={width}Hz" for name, width in widths.items())]

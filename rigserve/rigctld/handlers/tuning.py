@@ -3,7 +3,7 @@
 import zlib
 
 from rigserve.station.radio import Radio
-from rigserve_backends.errors import NotAvailable
+from rigserve_backends.errors import InvalidArgument, NotAvailable
 from rigserve_backends.hamlib_words import MODE_WORD, VFO_BY_WORD, VFO_WORD
 from rigserve_backends.items import FUNC, MEMORY_TX_FREQ
 from rigserve_backends.vocabulary import Func, Mode, Split, Vfo
@@ -28,6 +28,11 @@ async def _resolve(radio: Radio, word: str | None) -> Vfo | None:
     if vfo not in (None, current, *radio.vfos):
         raise NotAvailable(f"this radio has no {word}")
     return vfo
+
+
+def require_mode(radio: Radio, mode: Mode) -> None:
+    if mode not in radio.modes:
+        raise InvalidArgument(f"this radio has no {mode.name} mode")
 
 
 async def get_freq(session: Session, vfo: str | None) -> Values:
@@ -116,6 +121,7 @@ async def get_split_freq_mode(session: Session) -> Values:
 
 
 async def set_split_freq_mode(session: Session, frequency: int, mode: Mode, width: int) -> None:
+    require_mode(session.radio, mode)  # before the frequency, or half of it would be done
     await set_split_freq(session, frequency)
     await set_split_mode(session, mode, width)
 
