@@ -34,7 +34,9 @@ def find_ports() -> list[ListPortInfo]:
     """USB adapters first."""
     from serial.tools import list_ports
 
-    ports = {port.device: port for port in list_ports.comports() if not _is_unfitted(port)}
+    ports: dict[str, ListPortInfo] = {
+        port.device: port for port in list_ports.comports() if not _is_unfitted(port)
+    }
     for link in DEV.glob(_LINKS[-1]):  # pyserial leaves out some ports that are on the board
         device = os.path.realpath(link)
         ports.setdefault(device, ListPortInfo(device, skip_link_detection=True))

@@ -1,15 +1,9 @@
 """`rigserve probe` on real ports, and the command line that it prints."""
 
-import contextlib
 import re
 import shlex
-import socket
-import threading
-import types
 
 import pytest
-import serial
-from serial.rfc2217 import PortManager
 
 from rigserve.cli.main import main
 from rigserve.cli.probe import report
@@ -20,7 +14,8 @@ from rigserve_backends.probing.finding import Finding
 from rigserve_backends.simulators.catalogue import make_simulator
 from rigserve_backends.vocabulary import Vfo
 from tests.support.live import live
-from tests.support.process import PATIENCE, Client, Server
+from tests.support.process import Client, Server
+from tests.support.rfc2217 import serial_server
 
 
 def printed_flags(output):
@@ -69,55 +64,6 @@ def test_one_command_serves_every_radio_of_a_bus(capsys, monkeypatch):
             for name, hertz in (("delta2-01", "14074000"), ("omni6-07", "21074000")):
                 with Client(server.port_of(f"{name}: rigctld port")) as client:
                     assert client.ask("f") == hertz
-
-
-class Adapter(serial.SerialBase):
-    """A TS-870S at 9600 baud on an adapter that notes each line raised."""
-
-    cts = dsr = ri = cd = False
-
-    def __init__(self):
-        super().__init__()
-        self.raised = set()
-        self._rts_state = self._dtr_state = False
-        self.is_open = True
-        self.radio = make_simulator("ts870s")
-
-    def _update_rts_state(self):
-        self.raised |= {"RTS"} if self.rts else set()
-
-    def _update_dtr_state(self):
-        self.raised |= {"DTR"} if self.dtr else set()
-
-    def _reconfigure_port(self):
-        self.raised |= {"handshake"} if self.rtscts else set()
-
-    def reset_input_buffer(self):
-        pass
-
-    reset_output_buffer = reset_input_buffer
-
-
-@contextlib.contextmanager
-def serial_server():
-    """Speaks RFC 2217, which unlike a pty carries speed and lines. It takes one connection."""
-    adapter = Adapter()
-
-    def serve():
-        with contextlib.suppress(OSError), listener.accept()[0] as sock:
-            manager = PortManager(adapter, types.SimpleNamespace(write=sock.sendall))
-            adapter.radio.emit = lambda data: adapter.rts and sock.sendall(data)
-            while data := sock.recv(1024):
-                for byte in manager.filter(data):
-                    if adapter.baudrate == 9600:
-                        adapter.radio.receive(byte)
-
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        listener.settimeout(PATIENCE)
-        thread = threading.Thread(target=serve, daemon=True)
-        thread.start()
-        yield f"rfc2217://127.0.0.1:{listener.getsockname()[1]}", adapter
-        thread.join(PATIENCE)
 
 
 def test_no_line_is_raised_unasked_and_silence_gets_advice(capsys, monkeypatch):

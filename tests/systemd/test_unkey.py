@@ -14,6 +14,7 @@ from rigserve_backends.items import PTT
 from rigserve_backends.vocabulary import Ptt
 from tests.support.live import live
 from tests.support.process import PATIENCE, Server, eventually
+from tests.support.rfc2217 import serial_server
 from tests.systemd.units import NAMES, Service, connect
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="systemd is Linux's")
@@ -45,6 +46,14 @@ def test_a_radio_left_keyed_is_unkeyed(name, model, baud, tmp_path):
         result = service.stop_post()
         assert (result.returncode, radio.transmitting, service.notes) == (0, False, [])
         assert "hf is unkeyed" in result.stderr
+
+
+def test_a_keying_line_left_high_is_dropped(tmp_path):
+    with serial_server(connections=2) as (url, adapter):
+        service = Service(NAMES[1], tmp_path, model="dummy", ptt_type="DTR", ptt_device=url)
+        kill_after(service, "T 1")
+        assert adapter.dtr
+        assert (service.stop_post().returncode, adapter.dtr, service.notes) == (0, False, [])
 
 
 def test_a_radio_behind_another_server_is_unkeyed(tmp_path):

@@ -15,6 +15,7 @@ from ..link.link import SEND_TIMEOUT, TRACE
 from ..link.port import ModemLine, Port, SerialSettings
 from ..link.serial_port import open_serial
 from ..link.tcp_port import open_tcp
+from ..radios.steppir.codec import STATUS_REQUEST
 from ..radios.trx4s import TRX4S
 
 T = TypeVar("T")
@@ -110,7 +111,7 @@ class Line:
             await self.send(query, gap)
             wait = self.time_for(len(query) + LONGEST_ANSWER) + PATIENCE
             heard = await self.listen(wait, lambda so_far: list(read(so_far)))
-            self.echoes |= query in heard and query != b"?A\r"  # a SteppIR's Data In sends that
+            self.echoes |= query in heard and query != STATUS_REQUEST  # a SteppIR may send that
             for answer in read(heard):
                 return answer
         return None

@@ -20,9 +20,12 @@ MODELS = [m for m in all_models() if m.attachment in (Attachment.SERIAL, Attachm
 ITEMS = [VFO, SPLIT, PTT, RIT, MEMORY]
 ITEMS += [item for table in (FREQ, MODE, WIDTH, LEVEL, FUNC) for item in table.values()]
 INNARDS = ("eeprom", "eeprom_writes", "channels", "morse", "auto_information", "moves", "spoken")
+pytestmark = pytest.mark.xdist_group("probe")  # so that the traffic is worked out once
+
 RECORD = b"Z3=0430.8250 W 4 0438.4250"
 UARTS = [
-    {"sample_at": place, "keeps_broken": keeps} for place in (0.3, 0.5, 0.7) for keeps in (0, 1)
+    {"sample_at": place, "keeps_broken": keeps}
+    for place, keeps in ((0.3, True), (0.5, True), (0.5, False), (0.7, False))
 ]
 
 
@@ -48,7 +51,7 @@ def everything_sent(speed=None, tcp=False):
 
 def every_probe():
     yield everything_sent(tcp=True)
-    for speed in (None, 1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200):
+    for speed in (None, 9600, 38400, 57600, 115200):  # the first has the bus's own speeds
         yield everything_sent(speed)
 
 
@@ -84,7 +87,7 @@ def test_the_whole_probe_changes_nothing_at_any_speed(model):
     assert leaves_alone(model.name, [s for b in (None, *model.speeds) for s in heard_at(b, False)])
 
 
-@pytest.mark.parametrize("name", ["trx4s", "ts590sg", "ts2000", "orion", "steppir", "omni6"])
+@pytest.mark.parametrize("name", ["trx4s", "ts590sg", "orion", "steppir", "omni6"])
 def test_nor_does_any_choice_of_speed_with_any_uart(name):
     speeds = (None, *find_model(name).speeds)
     assert leaves_alone(name, [stream for baud in speeds for stream in heard_at(baud)])

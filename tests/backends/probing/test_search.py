@@ -20,7 +20,7 @@ from tests.support.bench import running
 from tests.support.mistuned import as_heard, mistuned
 
 MODELS = [m for m in all_models() if m.attachment in (Attachment.SERIAL, Attachment.BUS)]
-EVERY_SPEED = ("ts2000", "ts590sg", "omni6", "steppir")
+EVERY_SPEED = ("ts440s", "ts590sg", "omni6", "steppir")
 ALIKE = {
     "ts140s": ["ts140s", "ts680s"],
     "ts680s": ["ts140s", "ts680s"],
