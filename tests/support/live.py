@@ -27,12 +27,12 @@ class Live:
         self.wire = wire
         self.device = wire.devices[0]
         self.address = str(link or "127.0.0.1:0")
-        self._portal = portal
+        self.portal = portal
         self._link = link
         self._serving = None
 
     def call(self, function, *arguments):
-        return self._portal.call(function, *arguments)
+        return self.portal.call(function, *arguments)
 
     def observe(self, item):
         return self.call(self.device.observe, item)
@@ -53,7 +53,7 @@ class Live:
 
     def plug(self):
         """As with an adapter, the path comes back but the device behind it is a new one."""
-        _, self._serving = self._portal.start_task(self._serve)
+        _, self._serving = self.portal.start_task(self._serve)
 
     def unplug(self):
         scope, done = self._serving
@@ -64,8 +64,9 @@ class Live:
         done = anyio.Event()
         with anyio.CancelScope() as scope:
             if self._link is None:
-                sock = bind("127.0.0.1", int(self.address.partition(":")[2]))[0]
-                self.address = f"127.0.0.1:{sock.getsockname()[1]}"
+                host, _, port = self.address.partition(":")
+                sock = bind(host, int(port))[0]
+                self.address = f"{host}:{sock.getsockname()[1]}"
                 task_status.started((scope, done))
                 await serve_tcp(self.wire, sock)
             else:

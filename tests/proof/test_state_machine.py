@@ -1,0 +1,244 @@
+"""Many clients, an operator and a bad cable, in any order that Hypothesis can think of.
+
+The verdicts come from the simulated wires and devices and from what clients are told: see
+`cable`, `talkers`, `values` and `air`. Nothing here asks rigserve what it believes.
+"""
+
+import functools
+import itertools
+import logging
+
+import pytest
+import trio
+from hypothesis import settings
+from hypothesis import strategies as st
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    initialize,
+    invariant,
+    rule,
+    run_state_machine_as_test,
+)
+
+from rigserve_backends.items import FREQ, MODE, PTT, VFO
+from rigserve_backends.link.port import ModemLine
+from rigserve_backends.vocabulary import Mode, Ptt, Vfo
+from tests.proof.air import OFFLINE_FOR_CERTAIN
+from tests.proof.cable import COUNTED_FAULTS
+from tests.proof.talkers import LONGEST_REPLY, CatTalker, RigctldTalker
+from tests.proof.world import Setup, Stepper
+
+NOT_17_METRES = ((14_000_000, 14_350_000), (21_000_000, 21_450_000))
+SETUPS = {
+    "reporting": Setup("ts870s", other_keys=("morse", "tuner", "raw")),
+    "reporting, in ranges": Setup("ts590s", ranges=NOT_17_METRES, other_keys=("morse", "raw")),
+    "polled, by line": Setup("delta2", line=ModemLine.RTS, guard=0.03, tells_ptt=False),
+    "polled, by command": Setup("omni6", guard=0.02),
+}
+MOST_TALKERS = 6
+
+slots = st.integers(0, MOST_TALKERS - 1)
+pauses = st.sampled_from([0, 0.002, 0.01, 0.04, 0.15, 0.6, 1.5])
+bands = st.sampled_from([14_200_000, 14_200_000, 14_260_000, 18_100_000, 21_200_000])
+modes = st.sampled_from([Mode.CW, Mode.USB, Mode.LSB])
+
+
+def step(**strategies):
+    """A rule that runs in the world, and then lets a little time pass."""
+
+    def decorate(action):
+        def run(self, pause, **arguments):
+            async def in_the_world():
+                await action(self, **arguments)
+                self.world.look()
+                await trio.sleep(pause)
+                for talker in self.world.talkers:
+                    talker.check_patience()
+
+            self.stepper.do(in_the_world)
+
+        run.__name__ = action.__name__
+        return rule(pause=pauses, **strategies)(run)
+
+    return decorate
+
+
+class Station(RuleBasedStateMachine):
+    def __init__(self, setup, overs):
+        super().__init__()
+        self.stepper = Stepper(setup)
+        self.world = self.stepper.world
+        self._overs = overs
+        self._slots = {}
+        self._counter = itertools.count(1)
+
+    def talker(self, slot):
+        """The last but one speaks CAT, and the last only watches. Each returns after leaving."""
+        if slot not in self._slots:
+            kind = CatTalker if slot == MOST_TALKERS - 2 else RigctldTalker
+            self._slots[slot] = self.world.connect(kind, controls=slot < MOST_TALKERS - 1)
+        return self._slots[slot]
+
+    def unique(self, band):
+        """So that any value read can be traced to the moment at which the radio had it."""
+        return band + 10 * next(self._counter)
+
+    @initialize(mode=modes)
+    def begin(self, mode):
+        async def settle_in():
+            self.world.air.operate(MODE[Vfo.A], mode)
+            for slot in range(MOST_TALKERS):
+                self.talker(slot)
+            await trio.sleep(1.1)
+
+        self.stepper.do(settle_in)
+
+    @step(slot=slots, what=st.sampled_from(["frequency?", "mode?", "ptt?", "meter?", "mistake"]))
+    async def read(self, slot, what):
+        self.talker(slot).order(what)
+
+    @step(slot=slots, band=bands, reader=slots)
+    async def tune(self, slot, band, reader):
+        self.talker(slot).order("frequency", self.unique(band))
+        for each in (slot, reader):
+            self.talker(each).order("frequency?")
+
+    @step(
+        slot=slots,
+        change=st.tuples(st.just("mode"), modes)
+        | st.tuples(st.just("vfo"), st.sampled_from([Vfo.A, Vfo.B]))
+        | st.tuples(st.just("split"), st.booleans())
+        | st.tuples(st.just("direction"), st.sampled_from(["normal", "180"])),
+    )
+    async def change(self, slot, change):
+        self.talker(slot).order(*change)
+
+    @step(slot=slots)
+    async def key(self, slot):
+        self.talker(slot).order("key")
+
+    @step(slot=slots, way=st.integers(0, 2))
+    async def key_another_way(self, slot, way):
+        ways = self.world.setup.other_keys or ("key",)
+        self.talker(slot).order(ways[way % len(ways)])
+
+    @step(slot=slots)
+    async def unkey(self, slot):
+        self.talker(slot).order("unkey")
+        self.talker(slot).order("ptt?")
+
+    @step(slot=slots, how=st.sampled_from(["reset", "close", "q"]))
+    async def leave(self, slot, how):
+        self.talker(slot).part(how)
+        del self._slots[slot]
+
+    @step(band=bands, mode=st.none() | modes)
+    async def work_the_panel(self, band, mode):
+        vfo = self.world.device.observe(VFO)
+        if self.world.device.powered:
+            change = (MODE[vfo], mode) if mode else (FREQ[vfo], self.unique(band))
+            self.world.air.operate(*change)
+
+    @step(seconds=st.sampled_from([0.1, 2]), band=bands)
+    async def talk_into_the_microphone(self, seconds, band):
+        self.world.air.operate(PTT, Ptt.ON)
+        self.talker(0).order("frequency", self.unique(band))
+        await trio.sleep(seconds)
+        self.world.air.operate(PTT, Ptt.OFF)
+
+    @step(
+        fault=st.sampled_from([*COUNTED_FAULTS, "refusals", "noise"]),
+        count=st.sampled_from([1, 1, 2, 4]),
+        at_tower=st.sampled_from([False, False, True]),
+    )
+    async def spoil(self, fault, count, at_tower):
+        wire = (self.world.tower_cable if at_tower else self.world.cable).wire
+        if fault == "noise":
+            wire.faults.noise = b"\xfe;\r" * count
+        else:
+            setattr(wire.devices[0] if fault == "refusals" else wire.faults, fault, count)
+
+    @step(
+        how=st.sampled_from(["unplug", "silence", "power", "tower"]),
+        seconds=st.sampled_from([0.05, 1, 4]),
+        meanwhile=st.sampled_from(["key", "unkey", "frequency?"]),
+        slot=slots,
+    )
+    async def outage(self, how, seconds, meanwhile, slot):
+        world = self.world
+        cable = world.tower_cable if how == "tower" else world.cable
+        if how == "silence":
+            cable.wire.faults.silent = True
+        elif how == "power":
+            world.device.switch_power(False)
+        else:
+            cable.plug(False)
+        self.talker(slot).order(meanwhile)
+        if how == "unplug":
+            world.air.link_lost()
+        elif how != "tower" and seconds > OFFLINE_FOR_CERTAIN:
+            await trio.sleep(OFFLINE_FOR_CERTAIN)
+            seconds -= OFFLINE_FOR_CERTAIN
+            world.air.link_lost()
+        await trio.sleep(seconds)
+        cable.heal()
+
+    @step(seconds=st.sampled_from([3, 3, 13]))
+    async def wait(self, seconds):
+        await trio.sleep(seconds)
+
+    @invariant()
+    def nothing_is_amiss(self):
+        assert not self.world.complaints, self.world.complaints[:3]
+
+    async def _serves_as_new(self):
+        """Whatever went before, every command is answered and no task has died."""
+        world = self.world
+        world.cable.heal()
+        world.tower_cable.heal()
+        await trio.sleep(3)
+        while any(t.pending and t.client.ending != "reset" for t in world.talkers):
+            await trio.sleep(0.5)
+            for talker in world.talkers:
+                talker.check_patience()
+            if world.complaints:
+                return
+        talker, hertz = world.connect(), self.unique(14_200_000)
+        script = [("unkey",), ("vfo", Vfo.A), ("split", False), ("frequency", hertz), ("key",)]
+        for command in script:
+            for _ in range(3):  # the antenna may need its rest, and a reset client its turns
+                order = talker.order(*command)
+                with trio.fail_after(LONGEST_REPLY):
+                    while order.answered is None:
+                        await trio.sleep(0.05)
+                if order.ok:
+                    break
+                await trio.sleep(3)
+            else:
+                world.complain(f"{order.text!r} fails on a sound station")
+
+    def teardown(self):
+        if not self.stepper.alive:
+            return
+        sound = not self.world.complaints
+        if sound:
+            self.stepper.do(self._serves_as_new)
+        self._overs.append(self.world.air.overs)
+        left_keyed = self.stepper.stop()
+        if sound:
+            self.nothing_is_amiss()
+            assert not left_keyed
+            assert not self.world.tower.device.overruns
+
+
+@pytest.mark.hypothesis
+@pytest.mark.parametrize("setup", SETUPS)
+def test_the_invariants_hold(setup, caplog):
+    overs, examples = [], max(8, settings().max_examples // 8)
+    with caplog.at_level(logging.ERROR):
+        run_state_machine_as_test(
+            functools.partial(Station, SETUPS[setup], overs),
+            settings=settings(max_examples=examples, stateful_step_count=40),
+        )
+    assert "internal error" not in caplog.text
+    assert sum(overs) > len(overs), "the rules never got the radio on the air"
