@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import AsyncIterator, Callable
+from dataclasses import replace
 
 import anyio
 
@@ -51,6 +52,7 @@ class Controller:
         self.health = self._channel.health
         self._lock = anyio.Lock()
         self._commanding = False
+        self._heard = self._commanded = 0
         link.on_close.append(self._lose)
 
     @property
@@ -71,7 +73,7 @@ class Controller:
         """Keeps the direction, and switches tracking on if it is off."""
         async with self._command():
             before = await self._prepare_to_set(gate)
-            sendings = 0
+            sendings, self._commanded = 0, frequency
 
             def frame() -> bytes:
                 nonlocal sendings
@@ -241,9 +243,18 @@ class Controller:
             self._lose(error)
             raise
         self.outage = None
+        status = self._believed(status)
         self.known.note_status(status, asked_at)
         self._tell()
         return status
+
+    def _believed(self, status: Status) -> Status:
+        """Frames have no checksum, so a frequency that was not commanded counts once repeated."""
+        before, heard, self._heard = self.known.status, self._heard, status.frequency
+        vouched = status.frequency in (0, heard) or abs(status.frequency - self._commanded) < UNIT
+        if vouched or before is None or not before.frequency:
+            return status
+        return replace(status, frequency=before.frequency)
 
     def _lose(self, error: RigError) -> None:
         self.outage = error
