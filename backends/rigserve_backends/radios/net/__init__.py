@@ -16,9 +16,9 @@ NET = Model(
     timing=Timing(timeout=1.0, retries=3),
     conf_keys={"password_file": "a file whose first line is the far end's password"},
     setup=(
-        "`-r HOST:PORT` names a rigctld, with or without `--vfo`, or another rigserve. If that "
-        "has a password, give `-C password_file=PATH`. A rigserve pushes its changes; a rigctld "
-        "is polled. Raw commands and whole channels are not passed on."
+        "`-r HOST:PORT` names a rigctld, with or without `--vfo`, or a rigserve without `-S`. If "
+        "that has a password, give `-C password_file=PATH`. A rigserve pushes its changes; a "
+        "rigctld is polled. Raw commands and whole channels are not passed on."
     ),
     doubts=(
         "Run against rigctld 4.5.4 and rigserve; 3.3 and 4.7 are only simulated. Where Hamlib "

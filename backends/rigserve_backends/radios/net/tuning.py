@@ -2,7 +2,7 @@
 
 import contextlib
 import functools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from ...driver import Driver
 from ...errors import NotAvailable, Rejected, Unimplemented
@@ -38,11 +38,13 @@ class Tuner:
         self._state = state
         self._caps = caps
         self._tells_vfo = "get VFO" in caps.can
+        self._keyed_by_line: Callable[[], bool] = lambda: False
         self._tx_unknown = False
         """A far rigserve does not know the split frequency, and would give a guess if asked."""
 
     def enrol(self, driver: Driver) -> None:
         can, part = self._caps.can, functools.partial
+        self._keyed_by_line = lambda: driver.known_keyed()
         driver.getters |= {VFO: self._read_vfo, SPLIT: self._read_split}
         driver.getters |= {DIAL: self._read_dial, MODES: self._read_modes}
         driver.getters[MEMORY_TX_FREQ] = self._read_memory_split
@@ -75,7 +77,7 @@ class Tuner:
 
     @property
     def _transmitting(self) -> bool:
-        return self._state.get(PTT) is Ptt.ON
+        return self._state.get(PTT) is Ptt.ON or self._keyed_by_line()
 
     def _by_name(self, vfo: Vfo, targetable: bool) -> bool:
         """Whether naming this VFO reaches it, and without a switch."""

@@ -55,6 +55,10 @@ class Rigctld(SimulatedRadio):
     def transmitting(self) -> bool:
         return self.powered and (self.rig.keyed or self.rig.microphone or self.line_keyed)
 
+    @property
+    def morse(self) -> str:
+        return self.calls.morse
+
     def observe(self, item: Item[T]) -> T:
         value: T = self.rig.get(item)
         return value
