@@ -1,0 +1,28 @@
+"""Hamlib's own command-line client."""
+
+import re
+import subprocess
+
+from tests.support.process import PATIENCE
+from tests.support.programs import require
+
+
+class RigctlError(AssertionError):
+    pass
+
+
+def rigctl(model, address, commands, *flags):
+    """The words it printed. Each call is a new process, with nothing in Hamlib's cache."""
+    program = require("rigctl", "libhamlib-utils")
+    done = subprocess.run(
+        [program, "-m", str(model), "-r", str(address), *flags, *commands.split()],
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+        errors="replace",
+        timeout=PATIENCE,
+    )
+    # Its exit status is 0 even when a command fails.
+    if done.returncode or re.search(r"error = ", done.stdout):
+        raise RigctlError(f"{commands}: {done.stdout[-1500:] or done.stderr[-1500:]}")
+    return done.stdout.split()
