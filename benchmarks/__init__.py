@@ -1,0 +1,1 @@
+"""rigserve and rigctld, measured in turn on the same simulated radios. Linux only."""
