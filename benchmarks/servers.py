@@ -54,4 +54,4 @@ def _connect(program: Program, port: int) -> Client:
         with contextlib.suppress(ConnectionRefusedError):
             return Client(port, HOST)
         time.sleep(0.002)
-    raise ConnectionError(f"{program.process.args[0]} did not start listening")
+    raise ConnectionError(f"nothing came to listen on port {port}")
