@@ -29,6 +29,17 @@ async def test_the_dial_reaches_clients(autojump_clock, model, within):
         assert await r.radio.frequency() == 7_074_000
 
 
+@pytest.mark.parametrize("vfo", [Vfo.A, Vfo.B])
+async def test_a_polled_kenwoods_dial_is_watched_between_its_long_polls(autojump_clock, vfo):
+    async with rig("ts50s") as r:
+        r.device.operate(VFO, vfo)
+        for step in range(1, 14):
+            await trio.sleep(1 + step / 20)
+            r.device.operate(FREQ[vfo], 7_000_000 + 10 * step)
+            await trio.sleep(0.42)
+            assert await r.radio.frequency() == 7_000_000 + 10 * step
+
+
 async def test_reads_take_no_time_and_no_wire(autojump_clock):
     async with rig() as r:
         began, carried = trio.current_time(), r.wire.bytes_carried

@@ -347,7 +347,7 @@ async def test_a_radio_that_refuses_reports_is_polled_fast(autojump_clock):
     device = make_simulator("ts570d")
     device.refusals = 4
     async with bench("ts570d", device=device) as rig:
-        assert (device.auto_information, rig.driver.polls[PTT]) == (0, 0.3)
+        assert (device.auto_information, rig.driver.polls[PTT]) == (0, 0.5)
 
 
 @pytest.mark.parametrize(("answers", "error"), [(True, PoweredOff), (False, NoAnswer)])

@@ -14,7 +14,7 @@ from ...vocabulary import MemoryChannel, Mode, RawCommand, Scan, Vfo, VfoOp
 from .cat import Cat
 from .codec import FREQUENCY, IDENTITY, POWER_SWITCH, STATUS, VFO_CODES, might_transmit, number
 from .memories import Memories
-from .mirror import Mirror
+from .mirror import DIAL, Mirror
 from .offset import move_offset
 from .profile import Profile
 from .settings import Setting
@@ -24,9 +24,11 @@ from .upkeep import REPORTS, Upkeep
 
 # Seconds between polls of the display, and of what the display does not show. Behind reports they
 # are slow, since a poll in flight delays a key.
-_POLLED = (0.3, 3.0)
+_POLLED = (0.5, 3.0)
 _REPORTED = (1.5, 10.0)
 _REPORTS_CHECK = 2.0
+_DIAL_CHECK = 0.23
+"""Without reports, one short look at the dial fits midway between two polls of the display."""
 
 
 class KenwoodDriver(Driver):
@@ -52,6 +54,7 @@ class KenwoodDriver(Driver):
         tuning = self._tuning
         self.getters[VFO] = tuning.read_status
         self.getters[SPLIT] = tuning.read_status
+        self.getters[DIAL] = tuning.read_dial
         self.setters[VFO] = tuning.write_vfo
         self.getters[FREQ[Vfo.MEM]] = partial(tuning.read_if_shown, Vfo.MEM)
         for vfo in FREQUENCY:
@@ -125,6 +128,8 @@ class KenwoodDriver(Driver):
         ages: dict[AnyItem, float] = dict.fromkeys([PTT, VFO, SPLIT], display)
         if reported:
             ages[REPORTS] = _REPORTS_CHECK
+        else:
+            ages[DIAL] = _DIAL_CHECK
         for table in (MODE, FREQ, WIDTH):
             ages |= {table[vfo]: rest for vfo in self._vfos}
         self.polls.clear()

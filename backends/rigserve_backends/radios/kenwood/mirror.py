@@ -2,7 +2,20 @@
 
 from functools import partial
 
-from ...items import FREQ, MEMORY, MEMORY_TX_FREQ, MODE, POWER, PTT, RIT, SPLIT, VFO, WIDTH, XIT
+from ...items import (
+    FREQ,
+    MEMORY,
+    MEMORY_TX_FREQ,
+    MODE,
+    POWER,
+    PTT,
+    RIT,
+    SPLIT,
+    VFO,
+    WIDTH,
+    XIT,
+    Item,
+)
 from ...state import State
 from ...vocabulary import Ptt, Split, Vfo
 from . import codec
@@ -11,6 +24,9 @@ from .codec import Query, Status, number, vfo_of
 from .passbands import Passband
 from .profile import DATA_MODES, Profile
 from .settings import Setting
+
+DIAL = Item[None]("dial")
+"""The frequency of whichever VFO is shown. It has no value of its own, only an age."""
 
 _KEYED = Query("TX", r"TX\d?")
 _UNKEYED = Query("RX", r"RX\d?")
@@ -116,6 +132,7 @@ class Mirror:
             state.store(RIT, status.offset)
             state.store(XIT, status.offset)
         self.scanning = status.scanning
+        state.touch(DIAL)
         self._place(vfo, split, status.transmitting)
 
     def _frequency(self, vfo: Vfo, answer: Answer) -> None:

@@ -57,6 +57,11 @@ class Tuning:
     async def read_frequency(self, vfo: Vfo) -> None:
         await self._cat.ask(FREQUENCY[vfo])
 
+    async def read_dial(self) -> None:
+        """`FA` takes under half as long as `IF`. Only `IF` shows a memory channel."""
+        if (shown := self._mirror.shown) in FREQUENCY:
+            await self.read_frequency(shown)
+
     async def write_frequency(self, vfo: Vfo, hertz: int) -> None:
         await self._tune(vfo, hertz)
         if self.has_split_fault and self._mirror.split == Split(True, vfo):
