@@ -121,6 +121,24 @@ async def test_a_quick_look_at_the_other_vfo_is_not_misfiled(autojump_clock, mom
         assert (state.get(VFO), state.get(FREQ[A]), state.get(FREQ[B])) == (A, ON_A, None)
 
 
+async def test_the_omnis_dial_does_not_wait_for_the_status(autojump_clock):
+    async with variant("omni6") as b:
+        b.device.operate(FREQ[A], ON_A + 100)
+        shown = []
+        at_request(b, 1, lambda: shown.append(b.driver.state.get(FREQ[A])))
+        await b.driver.read(FREQ[A])
+        assert shown == [b.driver.state.get(FREQ[A])] == [ON_A + 100]
+
+
+@pytest.mark.parametrize("change", [(VFO, B), (PTT, Ptt.ON)])
+async def test_the_other_vfo_tuned_close_by_does_not_stay_filed_as_this(autojump_clock, change):
+    async with variant("omni6", shows_tx_vfo=True, split=True) as b:
+        b.device.operate(FREQ[B], ON_A + 100)
+        b.device.operate(*change)
+        await b.driver.read(FREQ[A])
+        assert b.driver.state.get(FREQ[A]) == ON_A
+
+
 async def test_a_write_finds_its_vfo_though_the_operator_has_just_left_it(autojump_clock):
     async with variant("omni6") as b:
         b.device.operate(VFO, B)

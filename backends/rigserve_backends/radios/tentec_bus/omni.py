@@ -23,7 +23,10 @@ def _showing(status: Status) -> Vfo | None:
 
 
 class OmniDriver(BusDriver):
-    """A new reading is filed only between two statuses that name the same VFO."""
+    """A new reading stands only between two statuses that name the same VFO.
+
+    A turn of the dial is shown without waiting for the second, and taken back if that differs.
+    """
 
     def __init__(
         self, specs: Specs, link: Link, timing: Timing, address: int, frequency_bytes: int | None
@@ -112,14 +115,28 @@ class OmniDriver(BusDriver):
             await self._locate()
             return
         value = await self._ask(items)
-        if value == self.state.get(items[vfo]):
+        last = self.state.get(items[vfo])
+        if value == last:
             self._file(items, vfo, value)
             return
         self._note_broadcasts(self._broadcasts and self._must_look)
-        status = await self._status()
-        if _showing(status) is vfo:
+        if early := self._is_turn(value, last):
+            self._file(items, vfo, value)
+        stands = False
+        try:
+            status = await self._status()
+            stands = _showing(status) is vfo
+        finally:
+            if early and not stands:
+                self._file(items, vfo, last)
+        if stands and not early:
             self._file(items, vfo, value)
         await self._follow(status)
+
+    def _is_turn(self, news: int | Mode, last: Any) -> bool:
+        """Whether the dial explains a new reading, rather than a change of VFO."""
+        near = isinstance(news, int) and last is not None and abs(news - last) <= DIAL_STEP
+        return near and not self._must_look and news != self.state.get(FREQ[self._vfo.other])
 
     def _take_broadcast(self, items: PerVfo, news: int | Mode) -> None:
         """A broadcast names no VFO. Any but a turn of the dial waits for the next status."""
@@ -127,8 +144,7 @@ class OmniDriver(BusDriver):
         last = self.state.get(items[vfo])
         if news == last:
             return
-        turned = isinstance(news, int) and last is not None and abs(news - last) <= DIAL_STEP
-        if turned and not self._must_look and news != self.state.get(FREQ[vfo.other]):
+        if self._is_turn(news, last):
             self._before_broadcast = last
             self._file(items, vfo, news)
         else:
