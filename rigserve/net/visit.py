@@ -58,6 +58,8 @@ class Visit:
         """It was dropped for sending too far ahead."""
         self.ended_in_order = False
         """It closed its side rather than broke off, so its last bytes are all that it meant."""
+        self.owns_over = False
+        """While it does, even a read should go through `listening`, or its crash is seen late."""
         self.traces_input = True
         """Off where the input may hold a password. The dialect then traces whole commands."""
         self._radio = radio
@@ -66,7 +68,11 @@ class Visit:
         self._ended = False
         self._deaf = False
         self._opening: bytes | None = b""
-        client.on_over = connection.watch_closely
+        client.on_over = self._note_over
+
+    def _note_over(self, owns: bool) -> None:
+        self.owns_over = owns
+        self._connection.watch_closely(owns)
 
     def __enter__(self) -> Self:
         log.debug("%s connected to %s", self.client, self._radio.name)

@@ -161,13 +161,13 @@ class _Conversation:
         if request.asks_choices:
             return [command.choices[len(request.values)](session.radio, *request.values)]
         target = [request.vfo] if command.vfo is VfoWord.USED else []
-        if command.traits is Trait.NONE:
+        if command.traits is Trait.NONE and not session.visit.owns_over:
             return await command.run(session, *target, *request.values)
         if Trait.CONTROLS in command.traits and not session.client.may_control:
             with session.radio.request(session.client, command.name):
                 pass  # it refuses a watcher, and notes that it did
         work = partial(command.run, session, *target, *request.values)
-        if Trait.WAITS not in command.traits:
+        if Trait.WAITS not in command.traits and not session.visit.owns_over:
             return await work()
         with self._minding_unkey(command):
             return await session.visit.listening(work)
