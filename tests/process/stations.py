@@ -1,4 +1,4 @@
-"""A real rigserve on a simulated TS-870S, keyed by command through a pty or by DTR over RFC 2217."""
+"""A real rigserve on a simulated TS-870S: keyed by command on a pty, or by DTR over RFC 2217."""
 
 import contextlib
 import sys

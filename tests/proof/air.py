@@ -13,8 +13,9 @@ AT_ONCE = 0.3
 """Seconds for the exchange in flight and then the unkey's own."""
 RECOVERY = 2.0
 OFFLINE_FOR_CERTAIN = 3.5
+POLLED = 2.0
 NOTICED = 5.0
-"""Seconds within which rigserve knows of a change on the panel, even if a report was lost."""
+"""Seconds within which rigserve knows of a change on the panel; the second, on a bad cable."""
 SMALL_RETUNE = 100_000
 
 
@@ -56,7 +57,7 @@ class Air:
         return self._seen[keyed] >= since
 
     def operated_lately(self):
-        return trio.current_time() - self._operated_at < NOTICED or self._cable.calm_for() < NOTICED
+        return trio.current_time() - self._operated_at < POLLED or self._cable.calm_for() < NOTICED
 
     def key_in_doubt(self, read):
         unkeyed = max((u.started for u in self._unkeys if u.ok and u.answered < read.started),

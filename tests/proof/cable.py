@@ -24,12 +24,14 @@ class Cable(Changes):
         """Those that are sent without waiting for anything to come back."""
         self._guard = guard
         self._complain = complain
-        self._request = None
+        self._request = self._after_key = None
         self._answered_at = None
         self._troubled_at = -math.inf
         wire.traffic = wire.changes = self
 
     def notify(self):
+        if self._after_key and self._after_key[1]():
+            self.wire.faults.lost_replies, self._after_key = self._after_key[0], None
         for listener in self.listeners:
             listener()
         super().notify()
@@ -50,7 +52,12 @@ class Cable(Changes):
         self.plugged = plugged
         self.wire.plug() if plugged else self.wire.unplug()
 
+    def spoil_after_key(self, replies, keyed):
+        """Lose the replies that follow the next key, which the radio will thus have obeyed."""
+        self._after_key = replies, keyed
+
     def heal(self):
+        self._after_key = None
         self.plug(True)
         self.wire.faults = type(self.wire.faults)()
         self.wire.devices[0].refusals = 0

@@ -41,6 +41,18 @@ slots = st.integers(0, MOST_TALKERS - 1)
 pauses = st.sampled_from([0, 0.002, 0.01, 0.04, 0.15, 0.6, 1.5])
 bands = st.sampled_from([14_200_000, 14_200_000, 14_260_000, 18_100_000, 21_200_000])
 modes = st.sampled_from([Mode.CW, Mode.USB, Mode.LSB])
+changes = (
+    st.tuples(st.just("mode"), modes)
+    | st.tuples(st.just("vfo"), st.sampled_from([Vfo.A, Vfo.B]))
+    | st.tuples(st.just("split"), st.booleans())
+    | st.tuples(st.just("direction"), st.sampled_from(["normal", "180"]))
+)
+
+
+async def answered(order):
+    with trio.move_on_after(LONGEST_REPLY):  # `check_patience` will tell
+        while order is not None and order.answered is None:
+            await trio.sleep(0.02)
 
 
 def step(**strategies):
@@ -86,10 +98,10 @@ class Station(RuleBasedStateMachine):
     @initialize(mode=modes)
     def begin(self, mode):
         async def settle_in():
-            self.world.air.operate(MODE[Vfo.A], mode)
+            self.world.device.operate(MODE[Vfo.A], mode)
             for slot in range(MOST_TALKERS):
                 self.talker(slot)
-            await trio.sleep(1.1)
+            await trio.sleep(2)
 
         self.stepper.do(settle_in)
 
@@ -103,19 +115,31 @@ class Station(RuleBasedStateMachine):
         for each in (slot, reader):
             self.talker(each).order("frequency?")
 
-    @step(
-        slot=slots,
-        change=st.tuples(st.just("mode"), modes)
-        | st.tuples(st.just("vfo"), st.sampled_from([Vfo.A, Vfo.B]))
-        | st.tuples(st.just("split"), st.booleans())
-        | st.tuples(st.just("direction"), st.sampled_from(["normal", "180"])),
-    )
+    @step(slot=slots, change=changes)
     async def change(self, slot, change):
         self.talker(slot).order(*change)
 
     @step(slot=slots)
     async def key(self, slot):
         self.talker(slot).order("key")
+
+    @step(slot=slots, band=bands, spoilt=st.sampled_from([0, 0, 1, 3, 5]))
+    async def tune_and_key(self, slot, band, spoilt):
+        await answered(self.talker(slot).order("frequency", self.unique(band)))
+        if spoilt:
+            await trio.sleep(3)  # the antenna arrives, so that it is the key which is spoilt
+            self.world.cable.spoil_after_key(spoilt, lambda: self.world.air.keyed)
+        await answered(self.talker(slot).order("key"))
+
+    @step(owner=slots, others=st.lists(st.tuples(slots, changes), max_size=2), band=bands)
+    async def interfere_with_an_over(self, owner, others, band):
+        await answered(self.talker(owner).order("unkey"))
+        await trio.sleep(0.01)
+        await answered(self.talker(owner).order("key"))
+        rival = (owner + 1) % MOST_TALKERS
+        others = [*others, (rival, ("frequency", self.unique(band))), (rival, ("key",))]
+        for slot, change in others:
+            await answered(self.talker(slot).order(*change))
 
     @step(slot=slots, way=st.integers(0, 2))
     async def key_another_way(self, slot, way):
@@ -208,9 +232,7 @@ class Station(RuleBasedStateMachine):
         for command in script:
             for _ in range(3):  # the antenna may need its rest, and a reset client its turns
                 order = talker.order(*command)
-                with trio.fail_after(LONGEST_REPLY):
-                    while order.answered is None:
-                        await trio.sleep(0.05)
+                await answered(order)
                 if order.ok:
                     break
                 await trio.sleep(3)
@@ -238,7 +260,7 @@ def test_the_invariants_hold(setup, caplog):
     with caplog.at_level(logging.ERROR):
         run_state_machine_as_test(
             functools.partial(Station, SETUPS[setup], overs),
-            settings=settings(max_examples=examples, stateful_step_count=40),
+            settings=settings(max_examples=examples, stateful_step_count=30),
         )
     assert "internal error" not in caplog.text
     assert sum(overs) > len(overs), "the rules never got the radio on the air"

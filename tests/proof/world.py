@@ -82,15 +82,15 @@ class World:
     async def running(self):
         """rigserve is stopped at the end of the block, with its clients still connected."""
         radio, door = self.rig.radio, Door(AccessRules(read_only=(ip_network(WATCHERS),)))
-        async with running() as self._tasks:
-            async with run_rig(self.rig, *self.tower.jobs, self._keep_looking):
-                rigctld = rigctld_service(radio, door, RigctldOptions(vfo_mode=True))
-                self._servers = {
-                    RigctldTalker: MemoryServer(rigctld, self._tasks),
-                    CatTalker: MemoryServer(cat_service(radio, door, CatOptions()), self._tasks),
-                }
-                await trio.sleep(1)
-                yield
+        jobs = (*self.tower.jobs, self._keep_looking)
+        async with running() as self._tasks, run_rig(self.rig, *jobs):
+            rigctld = rigctld_service(radio, door, RigctldOptions(vfo_mode=True))
+            self._servers = {
+                RigctldTalker: MemoryServer(rigctld, self._tasks),
+                CatTalker: MemoryServer(cat_service(radio, door, CatOptions()), self._tasks),
+            }
+            await trio.sleep(1)
+            yield
 
     def connect(self, kind=RigctldTalker, controls=True):
         client = self._servers[kind].connect("127.0.0.1" if controls else "10.0.0.1")

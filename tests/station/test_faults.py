@@ -44,7 +44,7 @@ async def test_a_raw_key_that_cannot_be_checked_is_undone(autojump_clock):
 
 
 async def test_a_raw_key_under_way_at_the_stop_is_undone(autojump_clock):
-    made = build_rig()
+    made = build_rig("ts50s")
     async with running() as clients, run_rig(made) as r:
         clients.start_soon(key_unforeseen, r, r.client())
         await trio.sleep(0.001)

@@ -138,6 +138,17 @@ async def test_silence_is_an_outage_within_3_s_with_one_line_each_way(
         assert lines == ["radio is offline: no answer on simulator", "radio is back"]
 
 
+@pytest.mark.parametrize("model", ["ts870s", "ts590s", "ts50s", "omni6", "delta2", "orion"])
+async def test_service_resumes_within_2_s_whenever_the_radio_returns(autojump_clock, model):
+    async with rig(model) as r:
+        for step in range(8):
+            r.device.switch_power(False)
+            await trio.sleep(4 + step * 0.23)
+            assert not r.radio.snapshot().online
+            r.device.switch_power(True)
+            await online(r.radio, within=2)
+
+
 async def test_an_adapter_absent_at_the_start(autojump_clock):
     made = build_rig()
     made.wire.unplug()
