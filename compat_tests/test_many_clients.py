@@ -23,9 +23,7 @@ def test_three_programs_share_the_dial_and_take_turns_on_the_air():
     ):
         radio = shack.radio
         ft8.wait_for_dial(14_074_000)
-        ft8.take_focus()
-        ft8.qsy("7.074")
-        ft8.wait_for_dial(7_074_000)
+        ft8.qsy(7_074_000)
         modem.wait_for_display(7_074_000, "PKTUSB")
         ft8.lower_tone()
 

@@ -25,9 +25,7 @@ def test_connect_qsy_and_tune(split, sends_on, shows):
     with open_shack(mode=Mode.CW) as shack, wsjtx(shack.port, split) as program:
         radio = shack.radio
         program.wait_for_dial(14_074_000)
-        program.take_focus()
-        program.qsy("7.074")
-        program.wait_for_dial(7_074_000)
+        program.qsy(7_074_000)
         shack.becomes(MODE[Vfo.A], Mode.USB)
         eventually(lambda: shack.rigctl("f m")[:2] == ["7074000", "PKTUSB"])
         program.lower_tone()
@@ -67,9 +65,7 @@ def test_a_cat_logger_beside_wsjtx_in_split():
     ):
         radio = shack.radio
         program.wait_for_dial(14_074_000)
-        program.take_focus()
-        program.qsy("7.074")
-        program.wait_for_dial(7_074_000)
+        program.qsy(7_074_000)
         program.lower_tone()
         program.tune(True)
         shack.wait_for_over(1)

@@ -11,6 +11,9 @@ from tests.support.live import live
 from tests.support.process import Server, eventually
 
 A, B = FREQ[Vfo.A], FREQ[Vfo.B]
+_EVENTS = r"(?m)^.*(?:RPRT -|failed|offline|connected|< b'[A-Z] ).*"
+_PATIENT = ("-C", "timeout=2000")
+"""On a busy machine the simulator can stall for longer than any radio would."""
 
 
 class Over(NamedTuple):
@@ -76,5 +79,11 @@ def open_shack(model="ts870s", *flags, frequency=14_074_000, mode=Mode.USB):
     with live(model, baud=baud) as radio:
         radio.operate(A, frequency)
         radio.operate(MODE[Vfo.A], mode)
-        with Server("-m", model, "-r", radio.address, "-s", baud, "-vvvv", *flags) as server:
-            yield Shack(radio, server)
+        flags = ("-vvvv", *_PATIENT, *flags)
+        with Server("-m", model, "-r", radio.address, "-s", baud, *flags) as server:
+            try:
+                yield Shack(radio, server)
+            except Exception:
+                # By the time a wait runs out, polls have pushed the cause far up the log.
+                print(*re.findall(_EVENTS, server.log), sep="\n")
+                raise

@@ -3,6 +3,7 @@
 import contextlib
 import socket
 import struct
+import time
 from dataclasses import dataclass
 
 from compat_tests.programs.desktop import Desktop
@@ -10,6 +11,7 @@ from tests.support.process import eventually
 from tests.support.programs import require
 
 MAGIC, STATUS, CLOSE = 0xADBCCBDA, 1, 6
+_RETYPE_AFTER = 4
 
 
 def _variant(kind, value):
@@ -79,16 +81,28 @@ class Wsjtx:
     def wait_for_dial(self, frequency):
         eventually(lambda: self.status.dial == frequency, f"WSJT-X showing {frequency}")
 
-    def take_focus(self):
+    def _take_focus(self):
         xdotool = self._desktop.xdotool
         window = eventually(lambda: xdotool("search", "--onlyvisible", "--name", "^WSJT-X +v[0-9]"))
-        xdotool("windowmove", window, 0, 0, "windowsize", "--sync", window, 1000, 600)
+        xdotool("windowmove", window, 0, 0, "windowsize", window, 1000, 600)
         xdotool("windowraise", window, "windowfocus", "--sync", window)
 
-    def qsy(self, megahertz):
-        xdotool = self._desktop.xdotool
-        xdotool("mousemove", 40, 348, "click", 1, "key", "ctrl+a", "type", megahertz)
-        xdotool("key", "Return")
+    def qsy(self, frequency):
+        """Keys typed while its windows are still opening can be lost, so they are typed again."""
+        xdotool, typed_at = self._desktop.xdotool, -_RETYPE_AFTER
+
+        def arrived():
+            nonlocal typed_at
+            if self.status.dial == frequency:
+                return True
+            if time.monotonic() > typed_at + _RETYPE_AFTER:
+                self._take_focus()
+                xdotool("mousemove", 40, 348, "click", 1, "key", "ctrl+a", "type", frequency / 1e6)
+                xdotool("key", "Return")
+                typed_at = time.monotonic()
+            return False
+
+        eventually(arrived, f"WSJT-X tuning to {frequency}")
 
     def lower_tone(self):
         """From 1500 to 1440 Hz, so that split has to move the dial by -500 Hz."""
