@@ -27,7 +27,7 @@ GIVE_UP = 5.0
 """Seconds after which a key or a turn of the dial counts as never having arrived."""
 CACHE_CYCLE = 1.0
 """The longest pause before the dial is turned: a whole number of rigctld's cache lives."""
-GLANCE = 0.002
+GLANCE = 0.001
 """Seconds between looks at something awaited."""
 
 
