@@ -1,9 +1,16 @@
 """How a client's going is judged, and how it shares the event loop."""
 
+import socket
+
 import pytest
 import trio
 
+from rigserve.net.access import AccessRules
+from rigserve.net.connection import SocketConnection
+from rigserve.net.listen import Door
 from rigserve.net.visit import ONE_SHOT
+from rigserve.rigctld.server import rigctld_service
+from tests.support.bench import running
 from tests.support.rigctld import OK, serving
 from tests.support.station import rig
 
@@ -40,10 +47,17 @@ async def test_a_crash_is_seen_behind_reads_that_have_to_ask_the_radio(autojump_
         assert not r.device.transmitting
 
 
-async def test_a_client_that_sends_in_bulk_takes_turns(autojump_clock):
-    async with rig() as r, serving(r.radio) as server:
-        bulk, other = server.connect(), server.connect()
-        await bulk.ask("f"), await other.ask("f")
-        bulk.send("f\n" * 2000)
-        await other.ask("f")
-        assert len(bulk.unread) < 20
+async def test_a_client_that_sends_in_bulk_takes_turns():
+    """On sockets, where a reply that fits the buffer is sent without yielding to other tasks."""
+    async with rig("dummy") as r, running() as tasks:
+        service = rigctld_service(r.radio, Door(AccessRules()))
+        (bulk, bulk_served), (other, other_served) = socket.socketpair(), socket.socketpair()
+        with bulk, bulk_served, other, other_served:
+            bulk.sendall(b"t\n" * 2000)
+            tasks.start_soon(service.serve, SocketConnection(bulk_served, ("127.0.0.1", 1)))
+            tasks.start_soon(service.serve, SocketConnection(other_served, ("127.0.0.1", 2)))
+            await trio.lowlevel.wait_readable(bulk)
+            other.sendall(b"t\n")
+            await trio.lowlevel.wait_readable(other)
+            assert bulk.recv(65536).count(b"\n") < 30
+            tasks.cancel_scope.cancel()

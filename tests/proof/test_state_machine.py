@@ -7,10 +7,11 @@ The verdicts come from the simulated wires and devices and from what clients are
 import functools
 import itertools
 import logging
+import random
 
 import pytest
 import trio
-from hypothesis import settings
+from hypothesis import note, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
@@ -37,16 +38,19 @@ SETUPS = {
 }
 MOST_TALKERS = 6
 
-slots = st.integers(0, MOST_TALKERS - 1)
-pauses = st.sampled_from([0, 0.002, 0.01, 0.04, 0.15, 0.6, 1.5])
-bands = st.sampled_from([14_200_000, 14_200_000, 14_260_000, 18_100_000, 21_200_000])
-modes = st.sampled_from([Mode.CW, Mode.USB, Mode.LSB])
-changes = (
-    st.tuples(st.just("mode"), modes)
-    | st.tuples(st.just("vfo"), st.sampled_from([Vfo.A, Vfo.B]))
-    | st.tuples(st.just("split"), st.booleans())
-    | st.tuples(st.just("direction"), st.sampled_from(["normal", "180"]))
-)
+WALK = 30
+
+slots = range(MOST_TALKERS)
+pauses = [0, 0.002, 0.01, 0.04, 0.15, 0.6, 1.5]
+bands = [14_200_000, 14_200_000, 14_260_000, 18_100_000, 21_200_000]
+modes = [Mode.CW, Mode.USB, Mode.LSB]
+changes = [
+    *(("mode", mode) for mode in modes),
+    *(("vfo", vfo) for vfo in (Vfo.A, Vfo.B)),
+    *(("split", on) for on in (False, True)),
+    *(("direction", word) for word in ("normal", "180")),
+]
+steps = []
 
 
 async def answered(order):
@@ -55,8 +59,9 @@ async def answered(order):
             await trio.sleep(0.02)
 
 
-def step(**strategies):
+def step(**choices):
     """A rule that runs in the world, and then lets a little time pass."""
+    choices["pause"] = pauses
 
     def decorate(action):
         def run(self, pause, **arguments):
@@ -67,10 +72,12 @@ def step(**strategies):
                 for talker in self.world.talkers:
                     talker.check_patience()
 
+            self.history.append((action.__name__, pause, sorted(arguments.items())))
             self.stepper.do(in_the_world)
 
         run.__name__ = action.__name__
-        return rule(pause=pauses, **strategies)(run)
+        steps.append((run, choices))
+        return rule(**{name: st.sampled_from(values) for name, values in choices.items()})(run)
 
     return decorate
 
@@ -80,6 +87,7 @@ class Station(RuleBasedStateMachine):
         super().__init__()
         self.stepper = Stepper(setup)
         self.world = self.stepper.world
+        self.history = []
         self._overs = overs
         self._slots = {}
         self._counter = itertools.count(1)
@@ -95,7 +103,7 @@ class Station(RuleBasedStateMachine):
         """So that any value read can be traced to the moment at which the radio had it."""
         return band + 10 * next(self._counter)
 
-    @initialize(mode=modes)
+    @initialize(mode=st.sampled_from(modes))
     def begin(self, mode):
         async def settle_in():
             self.world.device.operate(MODE[Vfo.A], mode)
@@ -105,7 +113,7 @@ class Station(RuleBasedStateMachine):
 
         self.stepper.do(settle_in)
 
-    @step(slot=slots, what=st.sampled_from(["frequency?", "mode?", "ptt?", "meter?", "mistake"]))
+    @step(slot=slots, what=["frequency?", "mode?", "ptt?", "meter?", "mistake"])
     async def read(self, slot, what):
         self.talker(slot).order(what)
 
@@ -123,25 +131,25 @@ class Station(RuleBasedStateMachine):
     async def key(self, slot):
         self.talker(slot).order("key")
 
-    @step(slot=slots, band=bands, spoilt=st.sampled_from([0, 0, 1, 3, 5]))
+    @step(slot=slots, band=bands, spoilt=[0, 0, 1, 3, 5])
     async def tune_and_key(self, slot, band, spoilt):
+        await answered(self.talker(slot).order("unkey"))
         await answered(self.talker(slot).order("frequency", self.unique(band)))
         if spoilt:
             await trio.sleep(3)  # the antenna arrives, so that it is the key which is spoilt
             self.world.cable.spoil_after_key(spoilt, lambda: self.world.air.keyed)
         await answered(self.talker(slot).order("key"))
+        await trio.sleep(spoilt)
 
-    @step(owner=slots, others=st.lists(st.tuples(slots, changes), max_size=2), band=bands)
-    async def interfere_with_an_over(self, owner, others, band):
+    @step(owner=slots, rival=slots, change=changes, band=bands)
+    async def interfere_with_an_over(self, owner, rival, change, band):
         await answered(self.talker(owner).order("unkey"))
         await trio.sleep(0.01)
         await answered(self.talker(owner).order("key"))
-        rival = (owner + 1) % MOST_TALKERS
-        others = [*others, (rival, ("frequency", self.unique(band))), (rival, ("key",))]
-        for slot, change in others:
-            await answered(self.talker(slot).order(*change))
+        for command in (change, ("frequency", self.unique(band)), ("key",)):
+            await answered(self.talker(rival).order(*command))
 
-    @step(slot=slots, way=st.integers(0, 2))
+    @step(slot=slots, way=range(3))
     async def key_another_way(self, slot, way):
         ways = self.world.setup.other_keys or ("key",)
         self.talker(slot).order(ways[way % len(ways)])
@@ -151,19 +159,19 @@ class Station(RuleBasedStateMachine):
         self.talker(slot).order("unkey")
         self.talker(slot).order("ptt?")
 
-    @step(slot=slots, how=st.sampled_from(["reset", "close", "q"]))
+    @step(slot=slots, how=["reset", "close", "q"])
     async def leave(self, slot, how):
         self.talker(slot).part(how)
         del self._slots[slot]
 
-    @step(band=bands, mode=st.none() | modes)
+    @step(band=bands, mode=[None, None, *modes])
     async def work_the_panel(self, band, mode):
         vfo = self.world.device.observe(VFO)
         if self.world.device.powered:
             change = (MODE[vfo], mode) if mode else (FREQ[vfo], self.unique(band))
             self.world.air.operate(*change)
 
-    @step(seconds=st.sampled_from([0.1, 2]), band=bands)
+    @step(seconds=[0.1, 2], band=bands)
     async def talk_into_the_microphone(self, seconds, band):
         self.world.air.operate(PTT, Ptt.ON)
         self.talker(0).order("frequency", self.unique(band))
@@ -171,9 +179,9 @@ class Station(RuleBasedStateMachine):
         self.world.air.operate(PTT, Ptt.OFF)
 
     @step(
-        fault=st.sampled_from([*COUNTED_FAULTS, "refusals", "noise"]),
-        count=st.sampled_from([1, 1, 2, 4]),
-        at_tower=st.sampled_from([False, False, True]),
+        fault=[*COUNTED_FAULTS, "refusals", "noise"],
+        count=[1, 1, 2, 4],
+        at_tower=[False, False, True],
     )
     async def spoil(self, fault, count, at_tower):
         wire = (self.world.tower_cable if at_tower else self.world.cable).wire
@@ -183,9 +191,9 @@ class Station(RuleBasedStateMachine):
             setattr(wire.devices[0] if fault == "refusals" else wire.faults, fault, count)
 
     @step(
-        how=st.sampled_from(["unplug", "silence", "power", "tower"]),
-        seconds=st.sampled_from([0.05, 1, 4]),
-        meanwhile=st.sampled_from(["key", "unkey", "frequency?"]),
+        how=["unplug", "silence", "power", "tower"],
+        seconds=[0.05, 1, 4],
+        meanwhile=["key", "unkey", "frequency?"],
         slot=slots,
     )
     async def outage(self, how, seconds, meanwhile, slot):
@@ -207,7 +215,7 @@ class Station(RuleBasedStateMachine):
         await trio.sleep(seconds)
         cable.heal()
 
-    @step(seconds=st.sampled_from([3, 3, 13]))
+    @step(seconds=[3, 3, 13])
     async def wait(self, seconds):
         await trio.sleep(seconds)
 
@@ -239,11 +247,24 @@ class Station(RuleBasedStateMachine):
             else:
                 world.complain(f"{order.text!r} fails on a sound station")
 
+    def _walk_on(self):
+        """Hypothesis's runs are much alike, and use few rules each. This ends each with all."""
+        chance = random.Random(repr(self.history))
+        for _ in range(WALK):
+            run, choices = chance.choice(steps)
+            arguments = {name: chance.choice(values) for name, values in choices.items()}
+            note(f"state.{run.__name__}(**{arguments})")
+            run(self, **arguments)
+            if self.world.complaints:
+                return
+
     def teardown(self):
         if not self.stepper.alive:
             return
         sound = not self.world.complaints
         if sound:
+            self._walk_on()
+        if not self.world.complaints:
             self.stepper.do(self._serves_as_new)
         self._overs.append(self.world.air.overs)
         left_keyed = self.stepper.stop()
@@ -256,11 +277,11 @@ class Station(RuleBasedStateMachine):
 @pytest.mark.hypothesis
 @pytest.mark.parametrize("setup", SETUPS)
 def test_the_invariants_hold(setup, caplog):
-    overs, examples = [], max(8, settings().max_examples // 8)
+    overs, examples = [], settings().max_examples // 12
     with caplog.at_level(logging.ERROR):
         run_state_machine_as_test(
             functools.partial(Station, SETUPS[setup], overs),
-            settings=settings(max_examples=examples, stateful_step_count=30),
+            settings=settings(max_examples=examples, stateful_step_count=20),
         )
     assert "internal error" not in caplog.text
     assert sum(overs) > len(overs), "the rules never got the radio on the air"
