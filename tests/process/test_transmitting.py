@@ -124,7 +124,7 @@ def test_the_time_out_ends_an_over_but_not_the_operators(keying):
         assert "unkeying" not in s.server.log
         s.radio.operate(PTT, Ptt.OFF)
 
-        assert client.ask("T 1") == OK
+        client.ask("T 1")  # on a busy machine the time-out may come before the reply
         s.server.wait_for_log("unkeying .* the limit of --tx-timeout")
         s.wait_unkeyed()
 

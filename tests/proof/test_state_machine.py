@@ -149,6 +149,26 @@ class Station(RuleBasedStateMachine):
         for command in (change, ("frequency", self.unique(band)), ("key",)):
             await answered(self.talker(rival).order(*command))
 
+    @step(owner=slots, band=bands, early=[False, True], how=["reset", "close", "unkey", "unplug"])
+    async def cut_an_over_short(self, owner, band, early, how):
+        """Early is while the key is on its way, or held for the antenna."""
+        talker = self.talker(owner)
+        await answered(talker.order("unkey"))
+        await answered(talker.order("frequency", self.unique(band)))
+        key = talker.order("key")
+        await (trio.sleep(0.1) if early else answered(key))
+        if how == "unkey":
+            self.talker(0 if owner else 1).order("unkey")
+        elif how == "unplug":
+            self.world.cable.plug(False)
+            self.world.air.link_lost()
+            await trio.sleep(0.5)
+            self.world.cable.heal()
+        else:
+            self._slots.pop(owner).part(how)
+        self.world.look()
+        await trio.sleep(3)
+
     @step(slot=slots, way=range(3))
     async def key_another_way(self, slot, way):
         ways = self.world.setup.other_keys or ("key",)
