@@ -39,7 +39,6 @@ class Air:
         self._unkeys = []
         self._before = {}
         self._keyed_since = self._microphone_since = self._out_of_range_since = math.inf
-        self._seen = {True: -math.inf, False: -math.inf}
         self._operated_at = -math.inf
         self.overs = 0
         steppir.on_move = self._motors_start
@@ -52,9 +51,6 @@ class Air:
         if hasattr(device, "panel") and hasattr(device.panel, "keyed_by"):
             return bool(device.panel.keyed_by - {"microphone"})
         return device.line_keyed or getattr(device, "command_keyed", False)
-
-    def was_keyed(self, keyed, since):
-        return self._seen[keyed] >= since
 
     def operated_lately(self):
         return trio.current_time() - self._operated_at < POLLED or self._cable.calm_for() < NOTICED
@@ -154,7 +150,6 @@ class Air:
     def look(self):
         now, keyed = trio.current_time(), self.keyed
         self._revoke(lambda order: order.talker.parting == "abrupt")
-        self._seen[keyed] = now
         if not keyed:
             self._keyed_since = self._out_of_range_since = math.inf
             return

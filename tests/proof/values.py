@@ -19,7 +19,9 @@ class Values:
 
     def look(self):
         now = {name: self._device.observe(item) for name, item in ITEMS.items()}
-        for name, value in (now | {"ptt": self._device.transmitting}).items():
+        # A radio that does not report its PTT hides the microphone from everybody.
+        now["ptt"] = self._device.transmitting if self._air.setup.tells_ptt else self._air.keyed
+        for name, value in now.items():
             if self._history[name][-1:] != [value]:
                 self._history[name].append(value)
 
@@ -40,7 +42,7 @@ class Values:
             self._judge_read(order, held)
         elif value in held:
             self._floors[name] = max(self._floors[name], marks[name] + held.index(value))
-        elif not self._excused(order, name, value):
+        elif not self._excused(name, value):
             self._complain(f"{order.text!r} succeeded, but the radio held {held}")
 
     def _judge_read(self, order, held):
@@ -49,8 +51,7 @@ class Values:
         if order.result not in held and not presumed:
             self._complain(f"{order.text!r} gave {order.result}; since the last write: {held}")
 
-    def _excused(self, order, name, value):
-        if name == "ptt":  # a line tells nothing of the microphone, or of a radio that is off
-            return self._air.setup.line is not None and self._air.was_keyed(value, order.started)
+    def _excused(self, name, value):
         # During an over, a set that seems to change nothing is not sent.
-        return value in self._history[name][self._floors[name] :] and self._air.operated_lately()
+        seemed = name != "ptt" and value in self._history[name][self._floors[name] :]
+        return seemed and self._air.operated_lately()
