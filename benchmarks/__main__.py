@@ -56,7 +56,8 @@ def plan(
     """Batches of cases that run at once.
 
     The TS-870S's figures are milliseconds, so it has the machine to itself. The others mostly
-    wait for their wires, and would get too few samples in turn.
+    wait for their wires, and would get too few samples in turn; but a hundred clients would
+    disturb the lighter cases.
     """
 
     def cases(radios: Sequence[Radio], among: Sequence[int], rounds: int, most: int) -> list[Case]:
@@ -73,7 +74,8 @@ def plan(
         cases(quick, [1], 20, 30),
         cases(quick, [8], 80, 120),
         cases(quick, [100], 20, 30),
-        cases(slow, CLIENTS, 100, 100),
+        cases(slow, [1, 8], 100, 70),
+        cases(slow, [100], 100, 20),
     ]
     return [batch for batch in batches if batch]
 
