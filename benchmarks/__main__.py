@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -33,7 +34,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="python -m benchmarks",
         description="Measure rigctld and rigserve in turn on the same simulated radios. "
-        "All of it takes about ten minutes, and wants a quiet machine.",
+        "All of it takes ten to eleven minutes, and wants a quiet machine.",
     )
     parser.add_argument("--part", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--radio", nargs="+", choices=RADIOS, default=list(RADIOS))
@@ -99,6 +100,12 @@ def describe_machine() -> str:
     )
 
 
+def stolen_time() -> float:
+    """Seconds for which a virtual machine's host has kept each core from it."""
+    ticks = int(Path("/proc/stat").read_text().split()[8])
+    return ticks / os.sysconf("SC_CLK_TCK") / (os.cpu_count() or 1)
+
+
 def run(arguments: argparse.Namespace) -> None:
     radios = [radio for name, radio in RADIOS.items() if name in arguments.radio]
     results = Results()
@@ -125,7 +132,10 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as cache:
         os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
         os.environ["PYTHONPYCACHEPREFIX"] = cache
+        began, stolen = time.monotonic(), stolen_time()
         run(arguments)
+    took = time.monotonic() - began
+    print(f"\nIt took {took:.0f} s; CPU steal was {(stolen_time() - stolen) / took:.0%}.")
 
 
 if __name__ == "__main__":
