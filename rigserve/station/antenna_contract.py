@@ -31,6 +31,9 @@ class Antenna(Protocol):
     def holds_key(self) -> bool:
         """Whether a key must wait. Starts a move that is due; raises if waiting cannot help."""
 
+    def check_retune(self, frequency: int) -> None:
+        """Raise if a radio that is on the air must not be moved to this frequency."""
+
     async def set_direction(self, direction: Direction) -> None: ...
 
     async def home(self) -> None: ...

@@ -29,6 +29,13 @@ class Clearance:
         holds = [antenna.holds_key() for antenna in self.antennas]  # each must start its move
         return any(holds)
 
+    def check_retune(self, frequency: int | None) -> None:
+        """Raise unless a radio that is on the air may move there."""
+        self.check_range(frequency)
+        if frequency is not None:
+            for antenna in self.antennas:
+                antenna.check_retune(frequency)
+
     def check_range(self, frequency: int | None) -> None:
         if not self._ranges:
             return

@@ -161,7 +161,7 @@ class TransmitGuard:
             return False
         if disturbs(item, old, value):
             self.over.keep_for_owner(client)
-        self._clearance.check_range(self._tuning.tx_frequency_after(item, value))
+        self._clearance.check_retune(self._tuning.tx_frequency_after(item, value))
         return True
 
     def permit_action(self, client: Client, action: AnyAction) -> None:

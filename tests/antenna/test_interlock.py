@@ -199,3 +199,25 @@ async def test_a_key_does_not_slip_in_between_a_missed_command_and_its_resend(au
         await station.tower.wire.changes.wait_for(lambda: station.steppir.refusals < 2)
         await station.key()
         assert station.steppir.direction is Direction.REVERSE
+
+
+@pytest.mark.parametrize("keyed_on", [14_200_000, 7_100_000])
+async def test_an_over_cannot_be_carried_to_where_the_antenna_is_not(autojump_clock, keyed_on):
+    async with shack() as station:
+        await station.tune(keyed_on)
+        await station.key()
+        with pytest.raises(Rejected, match="cannot move during an over"):
+            await station.tune(21_200_000)
+        for allowed in (keyed_on + 90_000, 3_600_000, 14_210_000):
+            await station.tune(allowed)
+        assert station.rig.device.observe(FREQ[Vfo.A]) == 14_210_000
+
+
+async def test_an_over_cannot_be_carried_into_running_motors(autojump_clock):
+    async with shack(clashes=["keyed while motors ran"]) as station:
+        await station.tune(28_500_000)
+        await station.tower.wire.changes.wait_for(lambda: station.steppir.moving)
+        await station.tune(7_100_000)  # another antenna's band, so the key passes
+        await station.key()
+        with pytest.raises(Rejected, match="cannot move during an over"):
+            await station.tune(28_500_000)

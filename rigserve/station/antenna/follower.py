@@ -21,6 +21,7 @@ from rigserve_backends.radios.steppir.controller import POLL_EVERY, Controller
 from rigserve_backends.vocabulary import Direction
 
 from ..antenna_contract import AntennaStatus
+from ..over import SMALL_RETUNE
 from ..radio import Radio
 from .settings import AntennaSettings
 from .status import describe
@@ -76,6 +77,17 @@ class Follower:
             raise Rejected(f"{self._name} is not in place yet")
         self._key_waits |= holds
         return holds
+
+    def check_retune(self, frequency: int) -> None:
+        """The antenna cannot follow until the over ends, so it has to be fit for this already."""
+        settings, present = self._settings, self._radio.tuning.tx_frequency
+        if settings.interlock == "off" or not settings.covers(frequency):
+            return
+        if present and settings.covers(present) and abs(frequency - present) <= SMALL_RETUNE:
+            return
+        in_place = not self._following or self._near(self._known.tuned_to, frequency)
+        if not (in_place and self._controller.outage is None and self._controller.proven_still):
+            raise Rejected(f"{self._name} is not in place there, and cannot move during an over")
 
     def _call_for(self, frequency: int | None) -> bool:
         """Whether a move is due. If so, it starts without waiting for the dial to settle."""

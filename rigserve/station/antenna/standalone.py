@@ -34,6 +34,9 @@ class Standalone:
     def holds_key(self) -> bool:
         return not self._controller.proven_still
 
+    def check_retune(self, frequency: int) -> None:
+        """There is no transmitter here."""
+
     async def set_direction(self, direction: Direction) -> None:
         await self._controller.set_direction(direction)
 
