@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import trio
 
 from rigserve.station.logs import Throttle
-from rigserve_backends.errors import ConfigError
+from rigserve_backends.errors import RigError
 
 from .access import AccessRules, PasswordCheck, Rights
 from .connection import Connection, SocketConnection
@@ -20,6 +20,10 @@ MOST_CLIENTS = 1000
 """Over all the ports of one process."""
 
 log = logging.getLogger(__name__)
+
+
+class CannotListen(RigError):
+    """Not counted as a mistake in the settings: at boot the address may just not be up yet."""
 
 
 def bind(host: str | None, port: int, kind: int = socket.SOCK_STREAM) -> list[socket.socket]:
@@ -31,7 +35,7 @@ def bind(host: str | None, port: int, kind: int = socket.SOCK_STREAM) -> list[so
             for family, _, _, _, address in socket.getaddrinfo(name, port, type=kind)
         ]
     except (OSError, UnicodeError) as error:
-        raise ConfigError(f"cannot listen on {host!r}: no such address") from error
+        raise CannotListen(f"cannot listen on {host!r}: no such address") from error
     sockets: list[socket.socket] = []
     for family, address in dict.fromkeys(found):
         wanted = sockets[0].getsockname()[1] if sockets else port
@@ -45,7 +49,7 @@ def bind(host: str | None, port: int, kind: int = socket.SOCK_STREAM) -> list[so
                 sock.close()
             if port == 0 and sockets and error.errno == errno.EADDRINUSE:
                 return bind(host, port, kind)
-            raise ConfigError(_explain(error, str(address[0]), port)) from error
+            raise CannotListen(_explain(error, str(address[0]), port)) from error
     return sockets
 
 

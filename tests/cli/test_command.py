@@ -51,7 +51,7 @@ def test_an_unknown_model():
 
 def test_a_port_that_is_taken():
     with socket.create_server(("127.0.0.1", 0)) as other:
-        assert_one_line(run_rigserve("-t", other.getsockname()[1]), 2, "is taken")
+        assert_one_line(run_rigserve("-t", other.getsockname()[1]), 1, "is taken")
 
 
 @posix
