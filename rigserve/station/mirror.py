@@ -10,7 +10,7 @@ import trio
 
 from rigserve_backends.changes import Changes
 from rigserve_backends.driver import Driver
-from rigserve_backends.errors import NoAnswer, NotAvailable, PoweredOff, RigError
+from rigserve_backends.errors import LinkDown, NoAnswer, NotAvailable, PoweredOff, RigError
 from rigserve_backends.items import PTT, AnyItem, Item
 from rigserve_backends.link.priority import Priority, PriorityLock, urgency
 from rigserve_backends.vocabulary import Ptt
@@ -186,7 +186,7 @@ class Mirror:
             try:
                 async with self.turn(Priority.POLL):
                     await self.refresh(item, since=began)
-            except PoweredOff as error:
+            except (PoweredOff, LinkDown) as error:
                 self.go_offline(error)
             except RigError as error:
                 log.debug("%s: polling %s failed: %s", self.name, item, error)
