@@ -7,7 +7,8 @@ import subprocess
 import pytest
 
 from compat_tests.programs.desktop import free_port
-from tests.support.process import PATIENCE, Client, Program, Server, eventually
+from compat_tests.programs.rigctld import real_rigctld
+from tests.support.process import PATIENCE, Program, Server, eventually
 from tests.support.programs import require
 from tests.support.steppir import live_steppir, radioinfo
 
@@ -67,22 +68,6 @@ def test_a_controller_behind_ser2net(tmp_path, accepter, address):
                 assert not controller.call(lambda: controller.device.moving)
                 assert client.ask("T 0") == "RPRT 0"
             eventually(lambda: shack.log.count("is offline") > shack.log.count("is back"))
-
-
-@contextlib.contextmanager
-def real_rigctld():
-    port = free_port()
-    program = require("rigctld", "libhamlib-utils")
-
-    def connect():
-        with contextlib.suppress(ConnectionRefusedError):
-            return Client(port)
-
-    with (
-        Program(program, "-m", 1, "-P", "RIG", "-T", "127.0.0.1", "-t", port) as shack,
-        eventually(connect, "rigctld's start") as client,
-    ):
-        yield shack, port, client
 
 
 @contextlib.contextmanager

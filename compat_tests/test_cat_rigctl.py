@@ -1,15 +1,14 @@
 """Hamlib's TS-2000 driver on the CAT port, with a simulated TEN-TEC behind it."""
 
 import contextlib
-import subprocess
 
 import pytest
 
+from compat_tests.programs.rigctl import rigctl as run_rigctl
 from rigserve_backends.items import FREQ, LEVEL, MODE, RIT, SPLIT, VFO
 from rigserve_backends.vocabulary import Level, Mode, Split, Vfo
 from tests.support.live import live
-from tests.support.process import PATIENCE, Server
-from tests.support.programs import require
+from tests.support.process import Server
 
 FORGET_IF = "pause 1"
 """Hamlib's Kenwood driver keeps an `IF` answer for a while, even with its cache off."""
@@ -18,7 +17,6 @@ FORGET_IF = "pause 1"
 @contextlib.contextmanager
 def station(model, baud, link=None):
     """The radio, and a function that runs rigctl on it and gives the words printed."""
-    program = require("rigctl", "libhamlib-utils")
     offer = ("--cat-pty", link) if link else ("--cat-port", 0)
     with (
         live(model, baud=baud) as radio,
@@ -30,15 +28,7 @@ def station(model, baud, link=None):
 
         def rigctl(commands, timeout=3000):
             # Without its cache, so that each read comes from rigserve.
-            arguments = ["-m", "2014", "-r", address, "-C", f"cache_timeout=0,timeout={timeout}"]
-            done = subprocess.run(
-                [program, *arguments, *commands.split()],
-                capture_output=True,
-                text=True,
-                timeout=PATIENCE,
-            )
-            assert done.returncode == 0 and "error" not in done.stdout, done.stdout[-2000:]
-            return done.stdout.split()
+            return run_rigctl(2014, address, commands, "-C", f"cache_timeout=0,timeout={timeout}")
 
         yield radio, rigctl
 

@@ -5,11 +5,11 @@ import contextlib
 import pytest
 
 from compat_tests.programs.desktop import free_port
+from compat_tests.programs.rigctld import real_rigctld
 from rigserve_backends.items import FREQ, MODE, SPLIT, VFO
 from rigserve_backends.vocabulary import Mode, Split, Vfo
 from tests.support.live import live
-from tests.support.process import Client, Program, Server, eventually
-from tests.support.programs import require
+from tests.support.process import Client, Server, eventually
 
 A, B = FREQ[Vfo.A], FREQ[Vfo.B]
 OK = "RPRT 0"
@@ -18,16 +18,8 @@ both_modes = pytest.mark.parametrize("flags", [(), ("--vfo",)], ids=["plain", "-
 
 @contextlib.contextmanager
 def rigctld(*flags, port=None):
-    port = port or free_port()
-    with Program(require("rigctld", "libhamlib-utils"), "-T", "127.0.0.1", "-t", port, *flags):
-
-        def connect():
-            with contextlib.suppress(ConnectionRefusedError):
-                return Client(port)
-
-        # rigctld closes its radio when its last client goes, so this one stays.
-        with eventually(connect, "rigctld listening"):
-            yield port
+    with real_rigctld(radio=flags, port=port) as (_, port, _):
+        yield port
 
 
 @contextlib.contextmanager

@@ -1,23 +1,16 @@
 """Hamlib's own TEN-TEC drivers against the simulators: a second reading of the protocols."""
 
-import subprocess
-
+from compat_tests.programs.rigctl import rigctl as run_rigctl
 from rigserve_backends.items import FREQ, LEVEL, MODE, RIT, SPLIT, VFO, WIDTH
 from rigserve_backends.simulators.catalogue import make_simulator
 from rigserve_backends.vocabulary import Level, Mode, Split, Vfo
 from tests.support.live import live
-from tests.support.programs import require
 
 A, B = Vfo.A, Vfo.B
 
 
 def rigctl(far, model, commands, *flags):
-    """Each call is a new process, so no answer comes from Hamlib's cache of an earlier set."""
-    program = require("rigctl", "libhamlib-utils")
-    arguments = [program, "-m", str(model), "-r", far.address, *flags, *commands.split()]
-    done = subprocess.run(arguments, capture_output=True, text=True, timeout=60, check=True)
-    assert "error" not in done.stdout, done.stdout
-    return done.stdout.split()
+    return run_rigctl(model, far.address, commands, *flags)
 
 
 def becomes(far, item, value):

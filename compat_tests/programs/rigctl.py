@@ -1,6 +1,5 @@
 """Hamlib's own command-line client."""
 
-import re
 import subprocess
 
 from tests.support.process import PATIENCE
@@ -23,6 +22,6 @@ def rigctl(model, address, commands, *flags):
         timeout=PATIENCE,
     )
     # Its exit status is 0 even when a command fails.
-    if done.returncode or re.search(r"error = ", done.stdout):
+    if done.returncode or "error" in done.stdout:
         raise RigctlError(f"{commands}: {done.stdout[-1500:] or done.stderr[-1500:]}")
     return done.stdout.split()

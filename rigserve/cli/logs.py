@@ -76,8 +76,9 @@ class _Handler(logging.Handler):
 @contextlib.contextmanager
 def logging_to_stderr(verbose: int = 0, time_stamps: bool = False) -> Iterator[None]:
     level = TRACE if verbose >= 4 else logging.DEBUG if verbose else logging.INFO
-    for name in ("rigserve", "rigserve_backends"):
-        logging.getLogger(name).setLevel(level)
+    loggers = [logging.getLogger(name) for name in ("rigserve", "rigserve_backends")]
+    for logger in loggers:
+        logger.setLevel(level)
     handler = _Handler()
     handler.setFormatter(_Formatter(time_stamps or level == TRACE))
     logging.getLogger().addHandler(handler)
@@ -86,3 +87,5 @@ def logging_to_stderr(verbose: int = 0, time_stamps: bool = False) -> Iterator[N
     finally:
         logging.getLogger().removeHandler(handler)
         handler.finish()
+        for logger in loggers:
+            logger.setLevel(logging.NOTSET)

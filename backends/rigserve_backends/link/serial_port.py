@@ -39,7 +39,7 @@ async def _read_when_ready(source: socket.socket | int, read: Callable[[], bytes
             raise OSError("the device has gone")
 
 
-class _SerialPort(Port):
+class SerialPort(Port):
     """Line changes and closing can block, on RFC 2217 and on some USB adapters, so use threads.
 
     They go one at a time, since RFC 2217's answers would be mixed up, and never queue behind a
@@ -67,6 +67,15 @@ class _SerialPort(Port):
         with _port_errors(self._device.port, line):
             await anyio.to_thread.run_sync(change, limiter=self._changing)
 
+    async def set_speed(self, settings: SerialSettings) -> None:
+        """Change speed and stop bits, and leave the lines as they are."""
+        wanted = {"baudrate": settings.baud, "stopbits": settings.stop_bits}
+        try:
+            await anyio.to_thread.run_sync(self._device.apply_settings, wanted)
+        except Exception as error:  # pyserial lets through termios.error, which is no OSError
+            name = self._device.port
+            raise LinkDown(f"cannot set {name} to {settings.baud} baud: {error}") from error
+
     async def get_line(self, line: ModemLine) -> bool:
         with _port_errors(self._device.port, line):
             level = await anyio.to_thread.run_sync(
@@ -79,7 +88,7 @@ class _SerialPort(Port):
             await anyio.to_thread.run_sync(self._device.close, limiter=self._changing)
 
 
-class DescriptorPort(_SerialPort):
+class DescriptorPort(SerialPort):
     """A POSIX device, waited on by the event loop itself."""
 
     def __init__(self, device: serial.Serial) -> None:
@@ -103,7 +112,7 @@ class DescriptorPort(_SerialPort):
         await super().aclose()
 
 
-class ThreadedPort(_SerialPort):
+class ThreadedPort(SerialPort):
     """A Windows or RFC 2217 port. One thread reads for as long as it is open.
 
     A thread per read would lose the bytes of a cancelled read.
@@ -179,7 +188,7 @@ def _open(name: str, settings: SerialSettings) -> serial.Serial:
     return device
 
 
-async def open_serial(name: str, settings: SerialSettings) -> Port:
+async def open_serial(name: str, settings: SerialSettings) -> SerialPort:
     """Open a device path or an `rfc2217://` URL."""
     try:
         device = await anyio.to_thread.run_sync(_open, name, settings, abandon_on_cancel=True)

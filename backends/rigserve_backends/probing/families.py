@@ -52,7 +52,7 @@ async def find_kenwood(line: Line) -> list[Finding]:
     identity = await _ask_kenwood(line, kenwood_codec.IDENTITY)
     if identity is None:
         return []
-    profiles = kenwood._FAMILY
+    profiles = kenwood.FAMILY
     alike = [model for model in kenwood.MODELS if profiles[model.label].identity == identity]
     for model in list(alike):
         if own := profiles[model.label].own_query:

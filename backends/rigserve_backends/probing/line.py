@@ -4,7 +4,7 @@ import contextlib
 import logging
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterable
 from dataclasses import replace
-from typing import Any, TypeVar, cast
+from typing import TypeVar
 
 import anyio
 import anyio.to_thread
@@ -127,13 +127,4 @@ async def open_line(name: str, *, rts: bool = False, dtr: bool = False) -> Async
         return
     target = address.path if isinstance(address, DeviceAddress) else address.url
     async with await open_serial(target, replace(TRX4S.serial, rts=rts, dtr=dtr)) as port:
-        device = cast(Any, port)._device
-
-        async def retune(settings: SerialSettings) -> None:
-            wanted = {"baudrate": settings.baud, "stopbits": settings.stop_bits}
-            try:
-                await anyio.to_thread.run_sync(device.apply_settings, wanted)
-            except Exception as error:  # pyserial lets through termios.error, which is no OSError
-                raise LinkDown(f"cannot set {name} to {settings.baud} baud: {error}") from error
-
-        yield Line(port, retune)
+        yield Line(port, port.set_speed)

@@ -10,7 +10,7 @@ from .driver import KenwoodDriver
 from .profile import Profile
 
 _SPEEDS = (1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200)
-_FAMILY: dict[str, Profile] = {}
+FAMILY: dict[str, Profile] = {}
 
 _CONVERTER = "Needs an IF-232C or a like converter, with RTS high."
 _MENU = "Give -s the speed set in the radio's menu (9600 as delivered). RTS must be high."
@@ -34,7 +34,7 @@ def _model(
     guard: float = 0.0,
 ) -> Model:
     """The default speed is the highest, as in rigctld, unless `baud` gives another."""
-    _FAMILY[label] = profile
+    FAMILY[label] = profile
     baud = baud or speeds[1]
     is_old = baud == 4800
     return Model(
@@ -42,7 +42,7 @@ def _model(
         label.lower().replace("-", ""),
         maker,
         label,
-        partial(KenwoodDriver, label, _FAMILY),
+        partial(KenwoodDriver, label, FAMILY),
         serial=SerialSettings(baud, stop_bits=2 if is_old else 1, rts=True),
         speeds=tuple(speed for speed in _SPEEDS if speeds[0] <= speed <= speeds[1]),
         stop_bits_by_speed={4800: 2},
