@@ -25,7 +25,6 @@ from .session import serve_connection
 
 RETRY_EVERY = 1.0
 
-_COARSEST_FILE_TIME = 2.0
 _PTY_NAME = re.compile(r"/dev/(pts/|ttys)[0-9]+")
 
 log = logging.getLogger(__name__)
@@ -34,7 +33,7 @@ log = logging.getLogger(__name__)
 def _open_pty() -> tuple[int, int, str]:
     """The master, the slave and the slave's path."""
     if sys.platform == "win32":
-        raise ConfigError("Windows has no ptys; use --cat-device with a virtual COM pair")
+        raise ConfigError("Windows has no ptys")
     import tty
 
     master, slave = os.openpty()
@@ -92,35 +91,47 @@ class CatPty:
             os.close(self.hand_over())
 
 
-def _is_stale(link: Path) -> bool:
-    """A link to nothing, or to a pty whose number has gone to a newer terminal since."""
-    if not link.is_symlink():
-        return False
-    try:
-        newer = link.stat().st_ctime > link.lstat().st_mtime + _COARSEST_FILE_TIME
-    except FileNotFoundError:
-        return True
-    return newer and _PTY_NAME.fullmatch(os.readlink(link)) is not None
+@contextlib.contextmanager
+def _claim(link: Path) -> Iterator[bool]:
+    """Hold a lock file beside the link. Gives whether a rigserve that died had left it there.
+
+    The link alone cannot tell, since a dead pty's number soon goes to another terminal.
+    """
+    if sys.platform == "win32":
+        raise ConfigError("Windows has no ptys; use --cat-device with a virtual COM pair")
+    import fcntl
+
+    path = link.with_name(f".{link.name}.lock")
+    left_behind = path.exists()
+    with open(os.open(path, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o600)) as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        try:
+            yield left_behind
+        finally:
+            with contextlib.suppress(OSError):
+                path.unlink()
 
 
 @contextlib.contextmanager
 def cat_pty(link: Path) -> Iterator[CatPty]:
     """Make the pty and the link to it, and remove the link afterwards."""
     pty = CatPty(link.absolute())
-    try:
-        if _is_stale(link):
-            link.unlink()
-        pty.renew()
-    except FileExistsError as error:
-        raise ConfigError(
-            f"{link} exists and is not a stale link; is another rigserve using it?"
-        ) from error
-    except OSError as error:
-        raise ConfigError(f"cannot make the CAT link {link}: {error.strerror}") from error
-    try:
+    with contextlib.ExitStack() as stack:
+        try:
+            crashed = stack.enter_context(_claim(pty.link))
+            if link.is_symlink() and (
+                not link.exists() or (crashed and _PTY_NAME.fullmatch(os.readlink(link)))
+            ):
+                link.unlink()
+            pty.renew()
+        except (FileExistsError, BlockingIOError) as error:
+            raise ConfigError(
+                f"{link} exists and is not a stale link; is another rigserve using it?"
+            ) from error
+        except OSError as error:
+            raise ConfigError(f"cannot make the CAT link {link}: {error.strerror}") from error
+        stack.callback(pty.close)
         yield pty
-    finally:
-        pty.close()
 
 
 class _PtyConnection(StreamConnection):

@@ -4,7 +4,6 @@ import contextlib
 import functools
 import os
 import sys
-import time
 from ipaddress import ip_address, ip_network
 
 import pytest
@@ -162,7 +161,9 @@ def test_a_link_left_by_a_crash_is_replaced(tmp_path):
     with cat_pty(dangling):
         assert dangling.is_char_device()
         reused.symlink_to(dangling.readlink())
-        os.utime(reused, (time.time() - 60,) * 2, follow_symlinks=False)
+        with pytest.raises(ConfigError, match="not a stale link"), cat_pty(reused):
+            pass  # somebody else's link to a live terminal
+        (tmp_path / ".reused.lock").touch()
         with cat_pty(reused):
             assert reused.readlink() != dangling.readlink()
 
