@@ -187,7 +187,8 @@ class Mirror:
                 async with self.turn(Priority.POLL):
                     await self.refresh(item, since=began)
             except (PoweredOff, LinkDown) as error:
-                self.go_offline(error)
+                if self.outage is None:  # else the poll has only run into a known outage
+                    self.go_offline(error)
             except RigError as error:
                 log.debug("%s: polling %s failed: %s", self.name, item, error)
             if self.state.learnt_at(item) < began:

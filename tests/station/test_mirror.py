@@ -243,3 +243,11 @@ async def test_an_idle_port_is_closed_and_opened_unseen(autojump_clock, caplog):
             assert await r.radio.frequency() == frequency
             r.radio.leave(client)
         assert not caplog.records
+
+
+async def test_a_planned_stop_is_no_outage_even_with_a_poll_waiting(autojump_clock, caplog):
+    for step in range(25):
+        async with rig() as r:
+            await r.radio.read(STRENGTH)
+            await trio.sleep(step * 0.01)
+    assert not caplog.records
