@@ -65,6 +65,7 @@ async def test_a_set_and_its_read_back(model, item, value, request_, reply, auto
         ("ts50s", FREQ[Vfo.A], "FA;", "FA00007000000;", 7_000_000),
         ("ts50s", MODE[Vfo.A], "IF;", status("03000"), Mode.CW),
         ("ts440s", items.RIT, "IF;", "IF00014074000     -012010 0002000    ;", -120),
+        ("ts940s", items.MEMORY, "IF;", "IF00014074000     +00000030702000    ;", 7),
         ("ts870s", VFO, "IF;", status("12101"), Vfo.A),
         ("k2", SPLIT, "IF;", status("12001"), Split(True, Vfo.B)),
         ("ts870s", LEVEL[Level.STRENGTH], "SM;", "SM0015;", 0),
@@ -137,6 +138,25 @@ async def test_a_data_mode(autojump_clock):
     ) as rig:
         await rig.driver.write(MODE[Vfo.A], Mode.PKTUSB)
         assert rig.driver.state.get(WIDTH[Vfo.A]) == 2500
+
+
+@pytest.mark.parametrize("complaint", ["?;", "E;", "O;"])
+async def test_a_data_switch_that_cannot_be_read(complaint, autojump_clock):
+    async with scripted(
+        "ts950sdx",
+        ("IF;", status("03000")),
+        ("MD2;IF;", status()),
+        ("DT1;ID;", f"{complaint}ID012;"),
+        ("DT1;ID;", "ID012;"),
+        ("FL;", "FL007007;"),
+        ("IF;", status()),
+        ("DT0;ID;", "ID012;"),
+        ("MD3;IF;", status("03000")),
+        ("FL;", "FL009009;"),
+    ) as rig:
+        for mode in (Mode.PKTUSB, Mode.CW):
+            await rig.driver.write(MODE[Vfo.A], mode)
+            assert rig.driver.state.get(MODE[Vfo.A]) is mode
 
 
 @pytest.mark.parametrize(

@@ -56,11 +56,18 @@ def _model(
 _dsp = partial(_model, speeds=(1200, 57600), setup=_MENU)
 _modern = partial(_model, speeds=(4800, 115200), setup=f"{_MENU} {_DATA_PTT}")
 _TS570 = "Auto-information and the S-meter scale are unconfirmed. Voice filters are left alone."
+_NO_CONTENTS = "Channels can be selected, not read or written:"
+_LONG_FRAME = f"{_NO_CONTENTS} the layout of its 50-byte memory frame was not at hand."
+_VHF_FRAME = f"{_NO_CONTENTS} no source shows how its memory frame holds shift and tone."
 _TS590 = (
     "In SSB data modes SL is taken to be the width. The AGC codes and the CW pitch menu are "
-    "unconfirmed. Channels can be selected, not read or written."
+    f"unconfirmed. {_LONG_FRAME}"
 )
-_TS950 = f"{_FILTERS} Its data switch is left alone."
+_TS950 = (
+    f"{_FILTERS} The data switch (DT) is set with the mode but cannot be read, so its key on the "
+    "panel goes unseen: a data mode reads back as asked for until the mode changes or the link "
+    "drops. If the radio refuses DT, the voice mode stands in and a warning is logged."
+)
 
 MODELS = (
     _model(
@@ -90,9 +97,9 @@ MODELS = (
     ),
     _dsp(2004, "TS-570D", profiles.TS570D, _TS570),
     _model(2005, "TS-690S", profiles.TS690S, _FILTERS, aliases=("ts690",), guard=0.02),
-    _model(2006, "TS-711", profiles.TS711, _UNLISTED),
-    _model(2007, "TS-790", profiles.TS790, f"FN is tried first, then FR. {_CODE_7}"),
-    _model(2008, "TS-811", profiles.TS811, _UNLISTED),
+    _model(2006, "TS-711", profiles.TS711, f"{_UNLISTED} {_VHF_FRAME}"),
+    _model(2007, "TS-790", profiles.TS790, f"FN is tried first, then FR. {_CODE_7} {_VHF_FRAME}"),
+    _model(2008, "TS-811", profiles.TS811, f"{_UNLISTED} {_VHF_FRAME}"),
     _model(
         2009,
         "TS-850",
@@ -114,7 +121,9 @@ MODELS = (
         2011,
         "TS-940S",
         profiles.TS940S,
-        f"{_UNLISTED} Memory banks are not switched.",
+        f"{_UNLISTED} Choosing a memory bank is not offered: its status shows a bank digit, but no "
+        "source gives the banks' numbers or a command that sets one. Channel commands name no "
+        "bank, so check which one they reach before writing a channel.",
         speeds=(1200, 4800),
         aliases=("ts940",),
     ),
@@ -132,8 +141,9 @@ MODELS = (
         2014,
         "TS-2000",
         profiles.TS2000,
-        "Main receiver only, and no satellite mode. It may not wake by command. Channels can be "
-        "selected, not read or written.",
+        "The sub receiver and satellite mode are not offered: the commands that tune them and move "
+        "control and PTT between the receivers were not at hand. It may not wake by command. "
+        f"{_LONG_FRAME}",
     ),
     _model(2015, "R-5000", profiles.R5000, "No manual was at hand; two IF layouts are accepted."),
     _dsp(2016, "TS-570S", profiles.TS570S, _TS570),
@@ -157,7 +167,8 @@ MODELS = (
         2028,
         "TS-480",
         profiles.TS480,
-        "Power is scaled to 100 W, also on the HX. Menu 045 must be off for passbands to be right.",
+        "Power is scaled to 100 W, also on the HX. Menu 045 must be off for passbands to be right. "
+        f"{_LONG_FRAME}",
     ),
     _modern(2031, "TS-590S", profiles.TS590S, _TS590, aliases=("ts590",)),
     _modern(2037, "TS-590SG", profiles.TS590SG, _TS590),

@@ -16,6 +16,7 @@ Answer = re.Match[str]
 Verdict = Callable[[Sequence[Answer]], object]
 """Whether the answers show that a set was carried out. Listeners have seen them already."""
 
+_REFUSAL = frozenset({REFUSED})
 _STRAGGLE = 0.05
 """Seconds, beyond wire time, by which the real answer may follow a complaint or an old report."""
 
@@ -48,7 +49,7 @@ class Cat:
         self,
         command: str,
         *queries: Query,
-        took: Verdict,
+        took: Verdict | None,
         retries: int | None = None,
         flush: bool = True,
     ) -> Sequence[Answer]:
@@ -56,11 +57,13 @@ class Cat:
 
         The read-back decides, since radios also refuse a set that would change nothing. With
         `flush`, a lone `;` first closes whatever an earlier failure left in the radio's buffer.
+        Without `took` there is no read-back, so any complaint counts as a refusal.
         """
         retries = self.channel.timing.retries if retries is None else retries
+        objections = _REFUSAL if took else COMPLAINTS
         while True:
             try:
-                return await self._attempt(command, queries, took, flush and not self.in_step)
+                return await self._attempt(command, queries, took, flush, objections)
             except (NoAnswer, Garbled, Rejected) as error:
                 if retries <= 0:
                     raise
@@ -69,13 +72,17 @@ class Cat:
                 if isinstance(error, Rejected):
                     await anyio.sleep(self._busy_time)
 
+    async def tell(self, command: str) -> None:
+        """Send a command that is safe to repeat and cannot be read back."""
+        await self.set(command, IDENTITY, took=None)
+
     async def once(self, command: str, *queries: Query) -> None:
         """Send a command that must not be repeated. It counts as done if nothing objects.
 
         The `ID` answer marks the end of what it drew, being one that never comes unasked.
         """
         await self._get_in_step()
-        await self._attempt(command, [*queries, IDENTITY], None, flush=False)
+        await self._attempt(command, [*queries, IDENTITY], None, False, _REFUSAL)
 
     async def raw(self, command: RawCommand) -> bytes:
         await self._get_in_step()
@@ -90,10 +97,15 @@ class Cat:
             await self.ask(IDENTITY)
 
     async def _attempt(
-        self, command: str, queries: Sequence[Query], took: Verdict | None, flush: bool
+        self,
+        command: str,
+        queries: Sequence[Query],
+        took: Verdict | None,
+        flush: bool,
+        objections: frozenset[str],
     ) -> Sequence[Answer]:
         text = "".join(f"{part};" for part in (command, *(q.text for q in queries)) if part)
-        request = (";" * flush + text).encode("ascii")
+        request = (";" * (flush and not self.in_step) + text).encode("ascii")
         channel = self.channel
         grace = _STRAGGLE + (len(request) + channel.timing.longest_reply) * channel.link.byte_time
 
@@ -103,7 +115,7 @@ class Cat:
             with anyio.CancelScope() as waiting:
                 while True:
                     frame = await replies.next()
-                    refused |= frame == REFUSED
+                    refused |= frame in objections
                     news = {query: answer for query in queries if (answer := query.match(frame))}
                     found |= news
                     if news and len(found) == len(queries):

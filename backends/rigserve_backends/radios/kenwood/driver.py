@@ -137,6 +137,7 @@ class KenwoodDriver(Driver):
 
     async def start(self) -> None:
         self._mirror.seen.clear()
+        self._mirror.forget_data_switch()
         await self._upkeep.start()
         self._plan_polls(self._tuning.reported)
 
@@ -233,6 +234,8 @@ class KenwoodDriver(Driver):
         await self._cat.set(f"SC{on:d}", STATUS, took=lambda answers: self._mirror.scanning == on)
 
     async def _raw(self, command: RawCommand) -> bytes:
+        if self._profile.data_switch.encode() in command.data.upper():
+            self._mirror.forget_data_switch()
         try:
             return await self._cat.raw(command)
         finally:

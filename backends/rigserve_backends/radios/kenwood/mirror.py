@@ -22,7 +22,7 @@ from . import codec
 from .cat import Answer, Cat
 from .codec import Query, Status, number, vfo_of
 from .passbands import Passband
-from .profile import DATA_MODES, Profile
+from .profile import Profile
 from .settings import Setting
 
 DIAL = Item[None]("dial")
@@ -49,6 +49,8 @@ class Mirror:
         self.on_detour = False
         self.seen: set[Vfo] = set()
         """Those whose mode was read since the last outage, reset or raw command."""
+        self.data_sent: set[Vfo] = set()
+        """Those for which an unreadable data switch was set, and is not in doubt since."""
         self.positions: dict[str, str] = {}
         """Of the filter knobs, as read since the mode or VFO last changed."""
         self._profile = profile
@@ -142,10 +144,13 @@ class Mirror:
         mode = self._profile.modes.get(code)
         if mode is None:  # an empty channel, or the tune mode
             return
+        if self._profile.data_switch and code != self._codes.get(vfo):
+            self._data_flags.pop(vfo, None)
+            self.data_sent.discard(vfo)
         self._codes[vfo] = code
         self.seen.add(vfo)
         if self._data_flags.get(vfo):
-            mode = DATA_MODES.get(mode, mode)
+            mode = self._profile.data_modes.get(mode, mode)
         if mode is not self._state.get(MODE[vfo]):
             self.positions.clear()
             self._state.forget(WIDTH[vfo])
@@ -159,8 +164,19 @@ class Mirror:
 
     def _data_flag(self, answer: Answer) -> None:
         if self.shown and self._profile.data_flag:
-            self._data_flags[self.shown] = answer[1] == "1"
-            self._store_mode(self.shown, self._codes.get(self.shown, ""))
+            self.store_data_flag(self.shown, answer[1] == "1")
+
+    def store_data_flag(self, vfo: Vfo, on: bool) -> None:
+        self._data_flags[vfo] = on
+        self._store_mode(vfo, self._codes.get(vfo, ""))
+
+    def forget_data_switch(self, *vfos: Vfo) -> None:
+        """Go back to the voice mode, which is all the radio tells. With no arguments, for all."""
+        if self._profile.data_switch:
+            for vfo in vfos or list(self._data_flags):
+                self.data_sent.discard(vfo)
+                if self._data_flags.pop(vfo, False):
+                    self._state.store(MODE[vfo], self._profile.modes[self._codes[vfo]])
 
     def _knob(self, name: str, answer: Answer) -> None:
         self.positions[name] = answer[1]

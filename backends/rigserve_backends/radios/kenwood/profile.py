@@ -6,7 +6,7 @@ from enum import Enum
 
 from ...items import ANTENNA, CTCSS_TONE, FUNC, LEVEL, MEMORY, AnyItem
 from ...specs import Band, Specs
-from ...vocabulary import Func, Level, Mode, Ptt, Reset, VfoOp
+from ...vocabulary import VOICE_MODE_OF, Func, Level, Mode, Ptt, Reset, VfoOp
 from .passbands import FIXED, Passbands
 from .scales import Choice
 from .settings import Rows, Setting
@@ -57,6 +57,8 @@ class Profile:
     reads_mode: bool = False
     """It answers `MD;`, which is quicker than `IF;`."""
     data_flag: bool = False
+    data_switch: str = ""
+    """The command for a data flag that cannot be read."""
     reports: bool = False
     """`AI2` makes it send each change as it happens."""
     reports_keying: bool = False
@@ -88,8 +90,15 @@ class Profile:
         return {setting.item: setting for setting in self.settings}
 
     @property
+    def data_modes(self) -> Mapping[Mode, Mode]:
+        """What each voice mode becomes with the data flag on."""
+        if self.data_switch:
+            return {voice: data for data, voice in VOICE_MODE_OF.items()}
+        return DATA_MODES if self.data_flag else {}
+
+    @property
     def all_modes(self) -> frozenset[Mode]:
-        return frozenset([*self.modes.values(), *(DATA_MODES.values() if self.data_flag else ())])
+        return frozenset([*self.modes.values(), *self.data_modes.values()])
 
     def specs(self) -> Specs:
         modes, rows = self.all_modes, self.rows

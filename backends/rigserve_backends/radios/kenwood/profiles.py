@@ -119,6 +119,7 @@ TS950S = replace(
     transmit=_at(150, *AMATEUR_HF),
     max_offset=9990,
     offset_step=10,
+    data_switch="DT",
 )
 TS950SDX = replace(TS950S, identity="012")
 

@@ -13,6 +13,7 @@ from ...state import State
 from ...vocabulary import Mode, Split, Vfo
 from .cat import Answer, Cat
 from .codec import DATA_FLAG, FREQUENCY, MODE_CODE, STATUS, VFO_CODES, number
+from .data_switch import DataSwitch
 from .mirror import Mirror, split_from
 from .profile import DATA_MODES, Profile, Selector
 
@@ -32,6 +33,7 @@ class Tuning:
         self._cat = cat
         self._mirror = mirror
         self._state = state
+        self._data_switch = DataSwitch(profile.data_switch, cat, mirror)
         self._selectors = list(profile.selectors)
         self._home: tuple[Vfo, Split] | None = None
         """Where the radio belongs, from the start of a detour until it is seen to be back."""
@@ -178,23 +180,41 @@ class Tuning:
             return False
         return mirror.transmitting or vfo in mirror.seen
 
+    def _carrier(self, mode: Mode) -> Mode:
+        """The mode that `MD` selects for this one."""
+        return _CARRIER_OF.get(mode, mode) if self._profile.data_modes else mode
+
     async def write_mode(self, vfo: Vfo, mode: Mode) -> None:
+        profile, mirror = self._profile, self._mirror
+        carrier = self._carrier(mode)
+        switched = bool(profile.data_switch) and carrier in profile.data_modes
+
         def is_set(*answers: object) -> bool:
-            return self._state.get(MODE[vfo]) is mode
+            """As far as the radio can tell."""
+            known = self._state.get(MODE[vfo])
+            return self._carrier(known) is carrier if known and switched else known is mode
 
         if is_set() and self._is_vouched(vfo):
-            return
+            if not switched or (vfo in mirror.data_sent and self._state.get(MODE[vfo]) is mode):
+                return
+            if mirror.transmitting:  # the voice mode stands in until the next set
+                mirror.data_sent.discard(vfo)
+                mirror.store_data_flag(vfo, mode is not carrier)
+                return
         await self._locate(vfo)
-        profile = self._profile
-        carrier = _CARRIER_OF.get(mode, mode) if profile.data_flag else mode
         command = "MD" + next(code for code, known in profile.modes.items() if known is carrier)
         flag = []
         if profile.data_flag and carrier in DATA_MODES:
             command += f";DA{mode is not carrier:d}"
             flag = [DATA_FLAG]
         async with self._showing(vfo):
-            quick = profile.reads_mode and self._mirror.trusts_mode_answer
+            in_data = self._state.get(MODE[vfo]) in profile.data_modes.values()
+            if profile.data_switch and in_data and not switched:
+                await self._data_switch.write(vfo, False)
+            quick = profile.reads_mode and mirror.trusts_mode_answer
             await self._cat.set(command, MODE_CODE if quick else STATUS, *flag, took=is_set)
+            if switched:
+                await self._data_switch.write(vfo, mode is not carrier)
             if self._state.get(WIDTH[vfo]) is None:
                 with contextlib.suppress(Rejected):
                     await self.read_width(vfo)

@@ -10,7 +10,7 @@ def status(panel: Panel) -> str:
     design, numbers, shown = panel.design, panel.numbers, panel.display
     form = design.status_form
     offset = f"0000{panel.offset:+06}" if form == "long offset" else f"     {panel.offset:+05}"
-    bank = str(panel.channel // 100) if design.era == "modern" else " "
+    bank = str(panel.channel // 100) if design.era == "modern" else design.bank
     vfo = VFOS.index(panel.receive_vfo if form == "receive VFO" else panel.vfo_in_use)
     head = (
         f"IF{shown.hertz:011}{offset}{numbers.get('RT', 0)}{numbers.get('XT', 0)}"

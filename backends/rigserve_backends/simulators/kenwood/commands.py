@@ -97,7 +97,7 @@ def _mode(panel: Panel, code: str) -> bool:
     return code in panel.design.modes
 
 
-@_command(r"DA([01])")
+@_command(r"D[AT]([01])")
 def _data(panel: Panel, on: str) -> bool:
     if panel.display.mode in WITH_DATA:
         panel.display.data = on == "1"

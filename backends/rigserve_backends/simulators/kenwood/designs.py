@@ -26,6 +26,8 @@ class Design:
     rit_step: int = 10
     channels: int = 100
     channel_tones: bool = False
+    bank: str = " "
+    """What `IF` shows before a two-digit channel."""
     report_settings: str = "01"
     era: Literal["early", "nineties", "modern"] = "early"
     """Early radios cannot read back `AI`, `MD`, `FR` or `FT`."""
@@ -185,6 +187,7 @@ DESIGNS = {
     "ts940s": replace(
         _TS440,
         identity=1,
+        bank="1",
         commands=f"{_TS440.commands} AT",
         kilohertz=((500, 30_000),),
         rit_limit=9990,
@@ -211,8 +214,8 @@ DESIGNS = {
     "ts450s": _TS450,
     "ts690s": replace(_TS450, identity=11, kilohertz=((500, 30_000), (50_000, 54_000))),
     "ts850": replace(_TS950, identity=9, modes="12345679", rit_limit=1280, rit_step=20),
-    "ts950s": _TS950,
-    "ts950sdx": replace(_TS950, identity=12),
+    "ts950s": replace(_TS950, commands=f"{_TWO_VFOS} DT"),
+    "ts950sdx": replace(_TS950, identity=12, commands=f"{_TWO_VFOS} DT"),
     "ts870s": _TS870,
     "ts570d": _TS570,
     "ts570s": replace(_TS570, identity=18, kilohertz=((500, 60_000),)),

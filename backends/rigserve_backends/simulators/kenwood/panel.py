@@ -106,6 +106,8 @@ class Panel:
     def filter_of(self, tuned: Tuned) -> tuple[str, dict[str, Control], dict[str, int]]:
         """The kind of mode, its controls, and where they stand."""
         kind = KIND_OF[self.mode_of(tuned) or Mode.USB]
+        if kind == "data" and kind not in self.design.filters:
+            kind = "ssb"
         controls = dict(self.design.filters.get(kind, {}))
         starts = {name: control.start for name, control in controls.items()}
         return kind, controls, tuned.filters.setdefault(kind, starts)
@@ -225,7 +227,8 @@ class Panel:
         self.needles[_SHARES_A_NEEDLE.get(level, level)] = nearest
 
     def _choose_mode(self, tuned: Tuned, mode: Mode) -> None:
-        for data in (False, True) if "DA" in self.design.commands else (False,):
+        has_data = {"DA", "DT"} & set(self.design.commands.split())
+        for data in (False, True) if has_data else (False,):
             for code in map(int, self.design.modes):
                 if self.mode_of(Tuned(mode=code, data=data)) is mode:
                     tuned.mode, tuned.data = code, data

@@ -1,0 +1,37 @@
+"""A data switch that can be set and never read."""
+
+import logging
+
+from ...errors import Rejected
+from ...vocabulary import Vfo
+from .cat import Cat
+from .mirror import Mirror
+
+log = logging.getLogger(__name__)
+
+
+class DataSwitch:
+    """A data mode reads back as asked for, as it does on a radio that has no such switch.
+
+    That holds until the mode changes or something may have moved the switch.
+    """
+
+    def __init__(self, command: str, cat: Cat, mirror: Mirror) -> None:
+        self._command = command
+        self._cat = cat
+        self._mirror = mirror
+        self._has_warned = False
+
+    async def write(self, vfo: Vfo, on: bool) -> None:
+        """For the VFO shown. A refusal is no failure: the voice mode carries data too."""
+        try:
+            await self._cat.tell(f"{self._command}{on:d}")
+        except Rejected:
+            if not self._has_warned:
+                log.warning("the radio refuses to move its data switch; set that at the radio")
+            self._has_warned = True
+        except BaseException:
+            self._mirror.forget_data_switch(vfo)
+            raise
+        self._mirror.store_data_flag(vfo, on)
+        self._mirror.data_sent.add(vfo)
