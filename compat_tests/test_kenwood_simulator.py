@@ -7,7 +7,7 @@ import pytest
 from anyio.abc import SocketAttribute
 
 from rigserve_backends.catalogue import find_model
-from rigserve_backends.items import FREQ, FUNC, LEVEL, MODE, SPLIT, VFO
+from rigserve_backends.items import FREQ, FUNC, LEVEL, MODE, SPLIT, VFO, WIDTH
 from rigserve_backends.simulators.catalogue import make_simulator
 from rigserve_backends.simulators.wire import Wire
 from rigserve_backends.vocabulary import Func, Level, Mode, Ptt, Split, Vfo
@@ -28,7 +28,7 @@ async def rigctl(name, radio, commands):
     return done.stdout.decode().split()
 
 
-@pytest.mark.parametrize("name", ["ts870s", "ts50s", "ts2000", "ts480", "ts590sg", "ts450s"])
+@pytest.mark.parametrize("name", ["ts870s", "ts50s", "ts2000", "ts480", "ts590sg", "ts450s", "k2"])
 async def test_rigctl_tunes_and_keys(name):
     radio = make_simulator(name)
     await rigctl(name, radio, "F 7030000 M CW -1 S 1 VFOB I 7032000 T 1")
@@ -57,6 +57,13 @@ async def test_rigctl_sets_ts870s_levels_and_unkeys():
     assert levels == [0, 18, 3]
     assert radio.observe(FUNC[Func.VOX]) and radio.observe(FUNC[Func.LOCK])
     assert not radio.transmitting
+
+
+async def test_rigctl_chooses_a_k2_filter():
+    radio = make_simulator("k2")
+    await rigctl("k2", radio, "M CW 700 U NB 1")
+    assert (radio.observe(WIDTH[Vfo.A]), radio.observe(FUNC[Func.NB])) == (700, True)
+    assert await rigctl("k2", radio, "m") == ["CW", "700"]
 
 
 async def test_rigctl_uses_the_ts590sg_data_input():

@@ -99,6 +99,7 @@ async def test_the_transmit_vfos_mode(model, out, split_out, mode, reply, back, 
         ("IF;", status("02001")),
         (f"{out}IF;", status(f"0210{split_out}")),
         (mode, reply),
+        *[("K22;FW;K20;K2;", "FW150010;K20;")] * (model == "k2"),
         (f"{back}IF;", status("02001")),
     ) as rig:
         await rig.driver.write(MODE[Vfo.B], Mode.CW)
@@ -130,6 +131,32 @@ async def test_an_ssb_passband_moves_the_high_cut_only(autojump_clock):
     ) as rig:
         await rig.driver.write(WIDTH[Vfo.A], 3000)
         assert rig.driver.state.get(WIDTH[Vfo.A]) == 3100
+
+
+async def test_the_k2s_filters_are_tried_once(autojump_clock):
+    def choose(number, hertz):
+        return f"K22;FW0000{number};FW;K20;K2;", f"FW{hertz:04}{number}0;K20;"
+
+    async with scripted(
+        "k2",
+        ("IF;", status("03000")),
+        ("K22;FW;K20;K2;", "FW150010;K20;"),
+        *(choose(2, 700), choose(3, 400), choose(4, 200), choose(3, 400)),
+        ("IF;", status("03000")),
+        ("K22;FW;K20;K2;", "FW040030;K20;"),
+        choose(2, 700),
+    ) as rig:
+        for asked, given in [(500, 400), (800, 700)]:
+            await rig.driver.write(WIDTH[Vfo.A], asked)
+            assert rig.driver.state.get(WIDTH[Vfo.A]) == given
+
+
+async def test_a_step_of_the_k2s_blanker_is_not_repeated_blindly(autojump_clock):
+    async with scripted(
+        "k2", ("NB;", "NB1;"), ("NB0;NB;", "NB1;"), ("NB0;NB;", ""), (";NB;", "NB0;")
+    ) as rig:
+        await rig.driver.write(FUNC[Func.NB], False)
+        assert rig.driver.state.get(FUNC[Func.NB]) is False
 
 
 async def test_a_data_mode(autojump_clock):

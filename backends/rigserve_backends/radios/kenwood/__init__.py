@@ -151,8 +151,10 @@ MODELS = (
         2021,
         "K2",
         profiles.K2,
-        "Its RTTY modes are PKTLSB and PKTUSB. Power is scaled to 15 W, also on a K2/100. Filters "
-        "and the noise blanker are left alone.",
+        "Its RTTY modes are PKTLSB and PKTUSB. Power is scaled to 15 W, also on a K2/100. A "
+        "passband selects the nearest of the mode's four filters; the first such set tries each, "
+        "audibly, to learn the widths you gave them. The filter command is second-hand. Turning "
+        "the noise blanker on selects NB1.",
         setup="Needs the KIO2 or KPA100 and Elecraft's own cable, never a standard one.",
         maker="Elecraft",
         guard=0.02,

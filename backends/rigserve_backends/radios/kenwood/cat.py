@@ -10,7 +10,7 @@ from ...errors import Garbled, LinkDown, NoAnswer, Rejected
 from ...link.channel import Channel, Replies, Timing
 from ...link.link import Link
 from ...vocabulary import RawCommand
-from .codec import COMPLAINTS, IDENTITY, REFUSED, SPOILT, Framer, Query
+from .codec import BASIC_FORM, COMPLAINTS, IDENTITY, REFUSED, SPOILT, Framer, Query
 
 Answer = re.Match[str]
 Verdict = Callable[[Sequence[Answer]], object]
@@ -28,6 +28,8 @@ class Cat:
         """Called when something unreadable came, which may have been a report."""
         self.in_step = True
         """False while the radio's input buffer may hold part of a command."""
+        self._maybe_extended = False
+        """From sending `K22` until the radio is heard to be back in its basic form."""
         self._busy_time = busy_time
         self._listeners: dict[str, list[tuple[Query, Callable[[Answer], None]]]] = defaultdict(list)
 
@@ -38,6 +40,8 @@ class Cat:
     def _dispatch(self, frame: str) -> None:
         if frame == SPOILT:
             self.on_spoilt()
+        elif BASIC_FORM.match(frame):
+            self._maybe_extended = False
         for query, listener in self._listeners.get(frame[:2], ()):
             if answer := query.match(frame):
                 listener(answer)
@@ -76,6 +80,21 @@ class Cat:
         """Send a command that is safe to repeat and cannot be read back."""
         await self.set(command, IDENTITY, took=None)
 
+    async def in_extended_form(
+        self, command: str, query: Query, took: Verdict, retries: int | None = None
+    ) -> Answer:
+        """Like `set`, between the K2's `K22` and `K20` in one write.
+
+        The extended form changes what `PC` means, so until the `K20` is confirmed, it leads every
+        later request but an unkey.
+        """
+        command = f"K22;{command}".rstrip(";")
+        return (await self.set(command, query, BASIC_FORM, took=took, retries=retries))[0]
+
+    async def leave_extended_form(self) -> None:
+        if self._maybe_extended:
+            await self.ask(BASIC_FORM)
+
     async def once(self, command: str, *queries: Query) -> None:
         """Send a command that must not be repeated. It counts as done if nothing objects.
 
@@ -93,7 +112,7 @@ class Cat:
             self.in_step = supplies_ending or command.data.endswith(b";")
 
     async def _get_in_step(self) -> None:
-        if not self.in_step:
+        if not self.in_step or self._maybe_extended:
             await self.ask(IDENTITY)
 
     async def _attempt(
@@ -105,6 +124,10 @@ class Cat:
         objections: frozenset[str],
     ) -> Sequence[Answer]:
         text = "".join(f"{part};" for part in (command, *(q.text for q in queries)) if part)
+        if BASIC_FORM in queries:
+            self._maybe_extended = True
+        elif flush and self._maybe_extended:
+            text = f"{BASIC_FORM.text};{text}"
         request = (";" * (flush and not self.in_step) + text).encode("ascii")
         channel = self.channel
         grace = _STRAGGLE + (len(request) + channel.timing.longest_reply) * channel.link.byte_time

@@ -72,6 +72,9 @@ MODE_CODE = Query("MD", r"MD(\d)")
 DATA_FLAG = Query("DA", r"DA([01])")
 RECEIVE_VFO = Query("FR", r"FR([0-3])")
 TRANSMIT_VFO = Query("FT", r"FT([0-3])")
+NUMBERED_FILTER = Query("FW", r"FW(\d{4})([1-4])\d")
+BASIC_FORM = Query("K20;K2", "K20")
+"""Ends the K2's extended form, and shows that it has ended."""
 POWER_SWITCH = Query("PS", r"PS([01])")
 
 

@@ -18,6 +18,7 @@ from .mirror import DIAL, Mirror
 from .offset import move_offset
 from .profile import Profile
 from .settings import Setting
+from .stepping import step_to
 from .transmitter import Transmitter, check_morse
 from .tuning import Tuning
 from .upkeep import REPORTS, Upkeep
@@ -63,7 +64,7 @@ class KenwoodDriver(Driver):
         self._vfos = [v for v in VFO_CODES if v is not Vfo.MEM or self.specs.memories]
         if Vfo.MEM not in self._vfos:
             del self.getters[FREQ[Vfo.MEM]]
-        has_filters = any(band.knobs for band in self._profile.passbands.values())
+        has_filters = any(band.knobs or band.numbered for band in self._profile.passbands.values())
         for vfo in self._vfos:
             self.getters[MODE[vfo]] = partial(tuning.read_if_shown, vfo)
             self.setters[MODE[vfo]] = partial(tuning.write_mode, vfo)
@@ -75,7 +76,9 @@ class KenwoodDriver(Driver):
         profile, cat = self._profile, self._cat
         for item, setting in self._rows.items():
             self.getters[item] = partial(self._read_setting, setting)
-            if setting.write:
+            if setting.positions:
+                self.setters[item] = partial(step_to, cat, setting)
+            elif setting.write:
                 self.setters[item] = partial(self._write_setting, setting)
         for item, reach in ((items.RIT, self.specs.max_rit), (items.XIT, self.specs.max_xit)):
             if reach:
@@ -144,6 +147,7 @@ class KenwoodDriver(Driver):
     async def stop(self) -> None:
         try:
             await self._tuning.finish_detour()
+            await self._cat.leave_extended_form()
         finally:
             await self._upkeep.stop()
 

@@ -72,6 +72,8 @@ class Mirror:
             cat.listen(query, partial(self._frequency, vfo))
         for query in {knob.query for band in profile.passbands.values() for knob in band.knobs}:
             cat.listen(query, partial(self._knob, query.text))
+        if any(band.numbered for band in profile.passbands.values()):
+            cat.listen(codec.NUMBERED_FILTER, partial(self._knob, codec.NUMBERED_FILTER.text))
         for setting in profile.rows.values():
             cat.listen(setting.query, partial(self._setting, setting))
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from ...vocabulary import Mode
-from .codec import Query
+from .codec import NUMBERED_FILTER, Query
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,8 @@ class Passband:
     low: Knob | None = None
     usual_low: int = 0
     """The low cut that the advertised widths assume. Setting a width never moves the low cut."""
+    numbered: bool = False
+    """In place of knobs it has numbered filters, whose widths the radio tells."""
 
     @property
     def knobs(self) -> list[Knob]:
@@ -43,6 +45,9 @@ class Passband:
 
     def width(self, positions: Mapping[str, str]) -> int | None:
         """From the parameters last read. None until every knob's is known."""
+        if self.numbered:
+            hertz = positions.get(NUMBERED_FILTER.text)
+            return None if hertz is None else int(hertz)
         if self.high is None:
             return self.normal
         if any(knob.name not in positions for knob in self.knobs):
@@ -84,6 +89,9 @@ def _by_mode(ssb: Passband, cw: Passband, fsk: Passband, am: Passband, fm: Passb
 
 _SSB, _AM, _FM = Passband(2400), Passband(6000), Passband(12000)
 FIXED = _by_mode(_SSB, _SSB, _SSB, _AM, _FM)
+
+_NUMBERED = Passband(2400, numbered=True)
+K2 = _by_mode(_NUMBERED, Passband(500, numbered=True), _NUMBERED, _AM, _FM)
 
 _CRYSTALS = {"005": 6000, "007": 2700, "009": 500, "010": 250}
 # `FL` names a filter for each of two stages. Matched pairs come first, so that sets choose them.

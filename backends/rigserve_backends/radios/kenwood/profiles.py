@@ -204,6 +204,7 @@ K2 = Profile(
     _at(15, *AMATEUR_HF),
     least_watts=0.1,
     settings=settings.K2,
+    passbands=passbands.K2,
     selectors=(Selector.FR_FT,),
     max_offset=9990,
     reads_mode=True,

@@ -1,6 +1,6 @@
 """Levels, functions and meters: one row each, and the rows that each kind of radio has."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...items import ANTENNA, CTCSS_SQUELCH, CTCSS_TONE, DCD, FUNC, LEVEL, MEMORY, AnyItem
 from ...vocabulary import Func, Level
@@ -34,6 +34,8 @@ class Setting:
     """The query draws several frames."""
     in_transmit: bool | None = None
     """The query gives this item only while transmitting, or only while receiving."""
+    positions: int = 0
+    """Above 0, a set ignores its code and steps to the next of this many positions."""
 
 
 Rows = tuple[Setting, ...]
@@ -228,6 +230,7 @@ K2 = (
     *OFFSET_SWITCHES,
     LOCK,
     ANTENNAS,
+    replace(row(Func.NB, "NB"), positions=3),
     row(Level.KEYSPD, "KS", 3, Count(9, 50)),
     row(Level.RFPOWER, "PC", 3, Fraction(15)),
     row(Level.AGC, "GT", 3, Choice({2: 2, 3: 4})),

@@ -14,6 +14,7 @@ from ...vocabulary import Mode, Split, Vfo
 from .cat import Answer, Cat
 from .codec import DATA_FLAG, FREQUENCY, MODE_CODE, STATUS, VFO_CODES, number
 from .data_switch import DataSwitch
+from .filter_bank import FilterBank
 from .mirror import Mirror, split_from
 from .profile import DATA_MODES, Profile, Selector
 
@@ -34,6 +35,7 @@ class Tuning:
         self._mirror = mirror
         self._state = state
         self._data_switch = DataSwitch(profile.data_switch, cat, mirror)
+        self._filter_bank = FilterBank(cat)
         self._selectors = list(profile.selectors)
         self._home: tuple[Vfo, Split] | None = None
         """Where the radio belongs, from the start of a detour until it is seen to be back."""
@@ -226,7 +228,9 @@ class Tuning:
         if self._state.learnt_at(MODE[vfo]) == -math.inf:
             await self.read_status()
         band = mirror.passband(vfo)
-        if band and band.knobs:
+        if band and band.numbered:
+            await self._filter_bank.read()
+        elif band and band.knobs:
             await self._cat.ask(*(knob.query for knob in band.knobs))
         else:
             mirror.store_width()
@@ -240,14 +244,21 @@ class Tuning:
         await self._locate(vfo)
         async with self._showing(vfo):
             await self._read_data_flag()
-            await self.read_width(vfo)
-            band = mirror.passband(vfo)
-            if band and (knob := band.high):
-                code = band.nearest(width, mirror.positions)
-                if mirror.positions.get(knob.name) != code:
-                    await self._cat.set(
-                        knob.name + knob.lead + code,
-                        knob.query,
-                        took=lambda answers: answers[0][1] == code,
-                    )
+            band, mode = mirror.passband(vfo), self._state.get(MODE[vfo])
+            if band and band.numbered and mode:
+                await self._filter_bank.choose(mode, width, may_search=not mirror.transmitting)
+            else:
+                await self._turn_knob(vfo, width)
             self._width_given[vfo] = (width, self._state.get(WIDTH[vfo]))
+
+    async def _turn_knob(self, vfo: Vfo, width: int) -> None:
+        await self.read_width(vfo)
+        band, positions = self._mirror.passband(vfo), self._mirror.positions
+        if band and (knob := band.high):
+            code = band.nearest(width, positions)
+            if positions.get(knob.name) != code:
+                await self._cat.set(
+                    knob.name + knob.lead + code,
+                    knob.query,
+                    took=lambda answers: answers[0][1] == code,
+                )

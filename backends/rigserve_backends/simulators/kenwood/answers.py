@@ -1,6 +1,7 @@
 """What a simulated radio says when it is asked."""
 
 from ...vocabulary import Level
+from . import elecraft
 from .panel import VFOS, WITH_DATA, Panel, Tuned
 
 _METERS = (Level.METER, Level.SWR, Level.COMP_METER, Level.ALC)
@@ -62,6 +63,8 @@ def parameters(panel: Panel) -> dict[str, str]:
 def answer(panel: Panel, read: str) -> list[str]:
     """The frames that a read draws. None at all if it is no read of this radio's."""
     design = panel.design
+    if design.elecraft_forms and (own := elecraft.answer(panel, read)):
+        return [own]
     if read[:2] in design.commands.split():
         if read == "IF":
             return [status(panel)]

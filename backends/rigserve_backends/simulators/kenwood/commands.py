@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 
 from ...vocabulary import Vfo
+from . import elecraft
 from .panel import VFOS, WITH_DATA, Panel, Tuned
 
 _Handler = Callable[..., bool]
@@ -21,6 +22,8 @@ def _command(pattern: str) -> Callable[[_Handler], _Handler]:
 
 def carry_out(panel: Panel, command: str) -> bool:
     design = panel.design
+    if design.elecraft_forms and (done := elecraft.carry_out(panel, command)) is not None:
+        return done
     for name, register in design.registers.items():
         if found := re.fullmatch(rf"{name}(\d{{{register.digits}}}){register.set_tail}", command):
             number = int(found[1])

@@ -39,6 +39,7 @@ class Design:
     """The digits that may follow `TX`."""
     keyer: Literal["padded", "padded, stoppable", "unpadded"] = "padded"
     echoes_sets: bool = False
+    elecraft_forms: bool = False
     band_change_time: float = 0.0
     firmware: str = ""
 
@@ -229,6 +230,8 @@ DESIGNS = {
         "123679",
         ((500, 30_000),),
         registers.K2,
+        filters.K2,
+        elecraft_forms=True,
         renamed_modes={6: Mode.PKTLSB, 9: Mode.PKTUSB},
         channels=0,
         report_settings="0123",

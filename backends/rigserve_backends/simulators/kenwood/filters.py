@@ -108,3 +108,14 @@ TS590: Filters = {
         "SH": Control("other", 2, dict(enumerate([*range(1000, 2200, 100), 2210])), 5),
     },
 }
+
+# A K2's owner chooses these widths.
+_K2_WIDTHS = {
+    "ssb": (2400, 2000, 1800, 1600),
+    "data": (2400, 1800, 1000, 500),
+    "cw": (1500, 700, 500, 200),
+}
+K2: Filters = {
+    kind: {"FW": Control("width", 4, dict(enumerate(widths, 1)), 1)}
+    for kind, widths in _K2_WIDTHS.items()
+}

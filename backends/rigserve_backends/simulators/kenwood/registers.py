@@ -188,6 +188,7 @@ K2 = (
         "GT": TS570["GT"],
         "K2": switch(None, 4),
         "KS": plain(Level.KEYSPD, 3, 9, 50, 20),
+        "NB": switch(Func.NB, 3),
         "PA": listed(Level.PREAMP, 1, {0: 0, 1: 14}, 0),
         "PC": gain(Level.RFPOWER, 15),
         "RA": listed(Level.ATT, 2, {0: 0, 1: 10}, 0),
