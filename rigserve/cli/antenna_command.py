@@ -21,10 +21,10 @@ from rigserve_backends.errors import (
     RigError,
 )
 from rigserve_backends.link.address import DEFAULT_TCP_PORT, TcpAddress
+from rigserve_backends.textfile import read_password
 from rigserve_backends.vocabulary import Direction
 
 from . import values
-from .configure import read_password
 from .flags import Parser
 
 PATIENCE = 20.0

@@ -1,16 +1,15 @@
 """From a draft to the typed configuration, finding every mistake on the way."""
 
-from pathlib import Path
 from typing import Any
 
 from rigserve.net.access import AccessRules
 from rigserve_backends.errors import ConfigError
+from rigserve_backends.textfile import read_password
 
 from .clashes import find_clashes
 from .config import StationConfig
 from .configure_radio import configure_radio
 from .draft import Draft
-from .textfile import read_text
 
 
 def configure(draft: Draft) -> StationConfig:
@@ -36,10 +35,3 @@ def configure(draft: Draft) -> StationConfig:
     if (access.allow or access.read_only) and "listen" not in given:
         findings.warnings.append("other machines are admitted, but only -T lets them connect")
     return StationConfig(tuple(radio for _, radio in radios), access, **given)
-
-
-def read_password(path: Path) -> str:
-    password = read_text(path).partition("\n")[0].strip()
-    if not password:
-        raise ConfigError(f"the first line of {path} is empty")
-    return password

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from rigserve_backends.errors import ConfigError
+from rigserve_backends.textfile import read_text
 
 from .draft import Draft, Findings, RadioDraft, Section
 from .options import ANTENNA, CONF, RADIO, STATION, Option
-from .textfile import read_text
 from .values import near
 
 FORMAT = 1

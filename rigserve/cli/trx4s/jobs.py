@@ -8,8 +8,8 @@ from pathlib import Path
 from rigserve_backends.errors import ConfigError, InvalidArgument, RigError
 from rigserve_backends.radios.trx4s.codec import CHANNELS
 from rigserve_backends.radios.trx4s.commands import Commands
+from rigserve_backends.textfile import read_text
 
-from ..textfile import read_text
 from . import transfer
 from .image import EEPROM_SIZE, format_image, parse_image
 from .output import check_writable, save

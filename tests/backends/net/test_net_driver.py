@@ -181,7 +181,7 @@ async def test_blank_morse_does_not_swallow_the_next_command(autojump_clock):
         assert made.device.morse == ""
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 async def test_the_password_is_sent_but_never_traced(encoding, tmp_path, caplog, autojump_clock):
     caplog.set_level(TRACE, logging.getLogger("rigserve_backends").name)
     (file := tmp_path / "secret").write_text("sésame\r\n", encoding=encoding)

@@ -9,13 +9,13 @@ import trio
 from anyio import create_tcp_listener
 from anyio.abc import SocketAttribute
 
-from rigserve.cli.textfile import read_text
 from rigserve.cli.trx4s import command, jobs, main
 from rigserve.cli.trx4s.image import parse_image
 from rigserve_backends.errors import ConfigError, Garbled, LinkDown, NoAnswer, Rejected
 from rigserve_backends.items import FREQ
 from rigserve_backends.radios.trx4s import TRX4S
 from rigserve_backends.simulators.trx4s import SimulatedTrx4s
+from rigserve_backends.textfile import read_text
 from rigserve_backends.vocabulary import Vfo
 from tests.support.bench import bench
 

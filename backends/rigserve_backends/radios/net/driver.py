@@ -1,9 +1,8 @@
 """Another rigctld or rigserve as the radio."""
 
-import codecs
 import contextlib
 import functools
-from pathlib import Path
+import os
 from typing import Any
 
 from ... import items
@@ -12,6 +11,7 @@ from ...errors import ConfigError, Garbled, Rejected
 from ...items import AnyAction, AnyItem
 from ...link.link import Link
 from ...model import Options
+from ...textfile import read_password
 from ...vocabulary import Ptt, Reset, Scan, VfoOp
 from .capabilities import Capabilities, add_caps, read_state
 from .commands import CURRENT, Command
@@ -30,17 +30,9 @@ SWITCHING_ON = 10.0
 
 def _read_password(name: str) -> bytes:
     try:
-        with Path(name).expanduser().open("rb") as file:
-            data = file.read(4096)
-        if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-            data = data.decode("utf-16").encode()
-    except (OSError, ValueError, RuntimeError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise ConfigError(f"password_file: cannot read {name}: {cause}") from None
-    password = data.removeprefix(codecs.BOM_UTF8).partition(b"\n")[0].strip()
-    if not password:
-        raise ConfigError(f"password_file: the first line of {name} is empty")
-    return password
+        return read_password(os.path.expanduser(name)).encode()
+    except (ConfigError, ValueError) as error:
+        raise ConfigError(f"password_file: {error}") from None
 
 
 class NetDriver(Driver):

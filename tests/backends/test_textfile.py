@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rigserve.cli.textfile import decode_text, read_text
 from rigserve_backends.errors import ConfigError
+from rigserve_backends.textfile import decode_text, read_text
 
 TEXT = 'name = "Küche"\nport = 4532\n'
 

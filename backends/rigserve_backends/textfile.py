@@ -5,7 +5,7 @@ import logging
 import os
 import re
 
-from rigserve_backends.errors import ConfigError
+from .errors import ConfigError
 
 LARGEST_FILE = 16 * 1024 * 1024
 
@@ -57,6 +57,14 @@ def read_text(path: str | os.PathLike[str]) -> str:
         return decode_text(data)
     except ConfigError as error:
         raise ConfigError(f"{path}: {error}") from None
+
+
+def read_password(path: str | os.PathLike[str]) -> str:
+    """The first line of a file, without the blanks round it."""
+    password = read_text(path).partition("\n")[0].strip()
+    if not password:
+        raise ConfigError(f"the first line of {path} is empty")
+    return password
 
 
 def _evident_encoding(data: bytes) -> str | None:
