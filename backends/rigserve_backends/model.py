@@ -7,7 +7,7 @@ from enum import Enum
 from .driver import Driver
 from .link.channel import Timing
 from .link.link import Link
-from .link.port import SerialSettings
+from .link.port import NoPort, SerialSettings
 
 
 class Attachment(Enum):
@@ -55,6 +55,10 @@ class Model:
     @property
     def title(self) -> str:
         return f"{self.maker} {self.label}"
+
+    def unconnected(self, options: Options) -> Driver:
+        """A driver with no port, for asking what it can do."""
+        return self.create(Link("", NoPort.open), options)
 
     def serial_at(self, baud: int | None) -> SerialSettings:
         """The line settings at a speed, or at the default speed."""

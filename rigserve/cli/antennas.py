@@ -1,9 +1,6 @@
 """Giving a radio the antennas of its configuration."""
 
-from typing import cast
-
-from rigserve.station.antenna import AntennaSettings, Follower, Standalone
-from rigserve.station.antenna.settings import Interlock
+from rigserve.station.antenna import Follower, Standalone
 from rigserve.station.radio import Radio
 from rigserve_backends.errors import ConfigError
 from rigserve_backends.link.link import Link
@@ -24,15 +21,8 @@ def attach_antennas(radio: Radio, config: RadioConfig, parts: Parts) -> None:
             )
         radio.antennas.append(Standalone(radio, radio.driver.controller))
     for antenna in config.antennas:
-        settings = AntennaSettings(
-            name=antenna.name,
-            range=antenna.range,
-            dead_band=antenna.dead_band,
-            settle=antenna.settle,
-            interlock=cast(Interlock, antenna.interlock),
-        )
         controller = Controller(_link(antenna, parts), busy_mask=antenna.busy_mask)
-        radio.antennas.append(Follower(radio, controller, settings))
+        radio.antennas.append(Follower(radio, controller, antenna))
 
 
 def _link(antenna: AntennaConfig, parts: Parts) -> Link:

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 from rigserve_backends.errors import ConfigError
 from rigserve_backends.link.address import TcpAddress, parse_address
-from rigserve_backends.link.link import Link
-from rigserve_backends.link.port import ModemLine, NoPort
+from rigserve_backends.link.port import ModemLine
 from rigserve_backends.model import Attachment
 
 from .config import SIMULATE, RadioConfig
@@ -92,7 +91,7 @@ def _check_bus(draft: RadioDraft, radio: RadioConfig, first: RadioConfig, claims
         if radio.settings.close_when_idle or first.settings.close_when_idle:
             mistakes.append(f"{label('idle')}: not for radios that share a port")
     try:
-        address = radio.model.create(Link("", NoPort.open), radio.options).bus_address
+        address = radio.model.unconnected(radio.options).bus_address
     except ConfigError:
         return  # reported already
     claims.take((port, address), f"address {address}", label("civaddr"), f"that of {radio.name}")

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from rigserve.net.access import AccessRules
+from rigserve.station.antenna import AntennaSettings
 from rigserve.station.settings import RadioSettings
 from rigserve_backends.link.address import TcpAddress
 from rigserve_backends.link.port import ModemLine, SerialSettings
@@ -14,15 +15,12 @@ SIMULATE = "simulate"
 """In place of an antenna's device."""
 
 
-@dataclass(frozen=True)
-class AntennaConfig:
+@dataclass(frozen=True, kw_only=True)
+class AntennaConfig(AntennaSettings):
+    """How it follows, and how its controller is reached."""
+
     device: str
-    name: str
     speed: int = 9600
-    range: tuple[int, int] = (13_800_000, 54_000_000)
-    dead_band: int = 25_000
-    settle: float = 0.5
-    interlock: str = "hold"
     busy_mask: int = 0xFF
 
 

@@ -12,8 +12,7 @@ from rigserve_backends.catalogue import find_model
 from rigserve_backends.errors import ConfigError
 from rigserve_backends.items import POWER, PTT
 from rigserve_backends.link.address import DeviceAddress, TcpAddress, parse_address
-from rigserve_backends.link.link import Link
-from rigserve_backends.link.port import ModemLine, NoPort, SerialSettings
+from rigserve_backends.link.port import ModemLine, SerialSettings
 from rigserve_backends.model import Attachment, Model, Options
 
 from .config import AntennaConfig, LineConfig, RadioConfig
@@ -214,7 +213,7 @@ class _Radio:
 
     def try_driver(self, model: Model, options: Options) -> None:
         try:
-            driver = model.create(Link("", NoPort.open), options)
+            driver = model.unconnected(options)
         except ConfigError as error:
             self.findings.mistakes.append(f"{self.draft.main.place or ''}{error}")
             return

@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 from rigserve import __version__
 from rigserve_backends.errors import ConfigError
 
+from .config import SIMULATE
 from .draft import Draft, RadioDraft, Section
 from .options import ANTENNA, CONF, IGNORED_FLAGS, RADIO, STATION, Option
 from .station_file import read_station_file
@@ -146,4 +147,4 @@ def _simulate_everything(draft: Draft) -> None:
     for radio in draft.radios:
         radio.main.add("simulate", "1")
         for antenna in radio.antennas:
-            antenna.add("device", "simulate")
+            antenna.add("device", SIMULATE)

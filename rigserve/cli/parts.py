@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from rigserve.station.station import Job
+from rigserve.station.jobs import Job
 from rigserve_backends.errors import PortDenied
 from rigserve_backends.link.link import Link
 from rigserve_backends.link.port import ModemLine, SerialSettings

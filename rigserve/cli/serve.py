@@ -14,8 +14,9 @@ from rigserve import __version__
 from rigserve.net.listen import MOST_CLIENTS, Door, bind
 from rigserve.rigctld.options import RigctldOptions
 from rigserve.rigctld.server import rigctld_service
+from rigserve.station.jobs import Job, keep_running
 from rigserve.station.radio import Radio
-from rigserve.station.station import Job, keep_running, run_radios
+from rigserve.station.station import run_radios
 from rigserve_backends.link.address import TcpAddress
 
 from .assemble import assemble

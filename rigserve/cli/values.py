@@ -11,6 +11,8 @@ from pathlib import Path
 from rigserve.net.access import Network
 from rigserve_backends.link.address import TcpAddress, parse_address, parse_host_port
 
+from .config import SIMULATE
+
 
 def near(word: str, choices: Iterable[str]) -> str:
     """A hint naming the closest choice, to end a message with; empty if none is close."""
@@ -119,7 +121,7 @@ def device(value: str) -> str:
 
 
 def antenna_device(value: str) -> str:
-    return "simulate" if value.lower() == "simulate" else device(value)
+    return SIMULATE if value.lower() == SIMULATE else device(value)
 
 
 def antenna_speed(value: str) -> int:

@@ -8,8 +8,6 @@ import trio
 from .jobs import Job, keep_running
 from .radio import Radio
 
-__all__ = ["Job", "keep_running", "run_radios"]
-
 
 @contextlib.asynccontextmanager
 async def run_radios(radios: Sequence[Radio], jobs: Iterable[Job]) -> AsyncIterator[None]:

@@ -2,8 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from ..link.link import Link
-from ..link.port import NoPort
 from ..model import Options
 from ..radios.tentec_bus import MODELS, codec
 from ..radios.tentec_bus.omni import OmniDriver
@@ -16,7 +14,7 @@ GLANCE = 0.05
 """Seconds given to each address in a sweep. A later answer still names its sender."""
 MOST_SUSPECTS = 16
 
-_DRIVERS = [(model, model.create(Link("", NoPort.open), Options(model.timing))) for model in MODELS]
+_DRIVERS = [(model, model.unconnected(Options(model.timing))) for model in MODELS]
 USUAL = sorted({driver.bus_address for _, driver in _DRIVERS if driver.bus_address})
 
 
