@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from multiprocessing.connection import Connection
 from typing import Any
 
-PATIENCE = 60.0
+TIMEOUT = 60.0
 SPAWN = multiprocessing.get_context("spawn")
 
 
@@ -15,7 +15,7 @@ class Child:
         self._pipe = pipe
 
     def receive(self) -> Any:
-        if not self._pipe.poll(PATIENCE):
+        if not self._pipe.poll(TIMEOUT):
             raise TimeoutError("a helper process has stopped answering")
         return self._pipe.recv()
 

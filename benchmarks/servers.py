@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rigserve_backends.catalogue import find_model
-from tests.support.process import PATIENCE, RIGSERVE, Client, Program
+from tests.support.process import RIGSERVE, TIMEOUT, Client, Program
 
 from .radios import Radio
 
@@ -49,7 +49,7 @@ def serving(server: str, radio: Radio, device: str) -> Iterator[Server]:
 
 
 def _connect(program: Program, port: int) -> Client:
-    deadline = time.monotonic() + PATIENCE
+    deadline = time.monotonic() + TIMEOUT
     while time.monotonic() < deadline and program.process.poll() is None:
         with contextlib.suppress(ConnectionRefusedError):
             return Client(port, HOST)

@@ -8,7 +8,7 @@ import pytest
 
 from compat_tests.programs.desktop import free_port
 from compat_tests.programs.rigctld import real_rigctld
-from tests.support.process import PATIENCE, Program, Server, eventually
+from tests.support.process import TIMEOUT, Program, Server, eventually
 from tests.support.programs import require
 from tests.support.steppir import live_steppir, radioinfo
 
@@ -121,7 +121,7 @@ def test_rigctl_tunes_an_antenna_that_is_served_alone():
 
         def run(*command):
             arguments = [rigctl, "-m", "2", "-r", f"127.0.0.1:{server.port}", *command]
-            return subprocess.check_output(arguments, text=True, timeout=PATIENCE).split()
+            return subprocess.check_output(arguments, text=True, timeout=TIMEOUT).split()
 
         assert run("f") == ["14200000"]
         assert run("F", "21005000") == []

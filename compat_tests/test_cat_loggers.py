@@ -13,7 +13,7 @@ from rigserve.radioinfo.datagram import parse
 from rigserve_backends.items import FREQ, MODE, SPLIT, VFO
 from rigserve_backends.vocabulary import Mode, Split, Vfo
 from tests.support.live import live
-from tests.support.process import PATIENCE, Server, eventually
+from tests.support.process import TIMEOUT, Server, eventually
 
 
 @pytest.fixture
@@ -36,7 +36,7 @@ def test_n1mm_opens_polls_and_tunes_beside_a_program_in_split(omni):
         for command in ("F 14074000", "M PKTUSB -1", "S 1 VFOB", "I 14073500", "X PKTUSB -1"):
             assert other.ask(command) == "RPRT 0"
         url = f"socket://127.0.0.1:{server.port_of('CAT port')}"
-        with serial.serial_for_url(url, timeout=PATIENCE) as n1mm:
+        with serial.serial_for_url(url, timeout=TIMEOUT) as n1mm:
             assert ask(n1mm, "FR1;IF;FR0;AI0;") == "IF000140735000000+0000000000021000000;"
             assert ask(n1mm, "IF;FA;FB;AG0;", 4) == (
                 "IF000140740000000+0000000000020010000;FA00014074000;FB00014073500;AG0000;"
@@ -53,7 +53,7 @@ def test_omnirig_polls_and_sets_on_a_serial_port(omni, tmp_path):
     with (
         serve(omni, "--cat-pty", link, "--cat-data-as-fsk") as server,
         server.connect() as other,
-        serial.Serial(str(link), 57600, timeout=PATIENCE) as omnirig,
+        serial.Serial(str(link), 57600, timeout=TIMEOUT) as omnirig,
     ):
 
         def status(commands):
@@ -78,7 +78,7 @@ def test_omnirig_polls_and_sets_on_a_serial_port(omni, tmp_path):
 def test_an_accessory_hears_radioinfo(omni):
     with socket.socket(type=socket.SOCK_DGRAM) as decoder:
         decoder.bind(("127.0.0.1", 0))
-        decoder.settimeout(PATIENCE)
+        decoder.settimeout(TIMEOUT)
         target = f"127.0.0.1:{decoder.getsockname()[1]}"
         with serve(omni, "--radioinfo", target, "--radioinfo-number", 2):
             assert parse(decoder.recv(9999)).radio_number == 2

@@ -11,7 +11,7 @@ from rigserve_backends.items import FREQ, FUNC, LEVEL, MODE, SPLIT, VFO, WIDTH
 from rigserve_backends.simulators.catalogue import make_simulator
 from rigserve_backends.simulators.wire import Wire
 from rigserve_backends.vocabulary import Func, Level, Mode, Ptt, Split, Vfo
-from tests.support.bench import running
+from tests.support.driver import running
 from tests.support.programs import require
 
 

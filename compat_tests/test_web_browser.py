@@ -10,12 +10,12 @@ from rigserve.web.watch import STRENGTH
 from rigserve_backends.items import FREQ, MODE, SPLIT
 from rigserve_backends.vocabulary import Mode, Split, Vfo
 from tests.support.live import live
-from tests.support.process import PATIENCE, Server
+from tests.support.process import TIMEOUT, Server
 from tests.support.programs import require
 
 playwright = pytest.importorskip("playwright.sync_api")
 expect = playwright.expect
-expect.set_options(timeout=PATIENCE * 1000)
+expect.set_options(timeout=TIMEOUT * 1000)
 
 PHONE = {"viewport": {"width": 360, "height": 740}, "is_mobile": True, "has_touch": True}
 MARKUP = "<img src=x onerror=alert(1)>"

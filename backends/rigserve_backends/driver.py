@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from .errors import NotAvailable
 from .items import Action, AnyAction, AnyItem, Item
-from .link.channel import Health
+from .link.exchanger import Health
 from .specs import Specs
 from .state import State
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from enum import Enum
 
 from .driver import Driver
-from .link.channel import Timing
+from .link.exchanger import Timing
 from .link.link import Link
 from .link.port import NoPort, SerialSettings
 

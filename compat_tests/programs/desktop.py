@@ -7,7 +7,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from tests.support.process import PATIENCE, Program, eventually
+from tests.support.process import TIMEOUT, Program, eventually
 from tests.support.programs import require
 
 
@@ -64,6 +64,6 @@ class Desktop(contextlib.ExitStack):
             env={**os.environ, **self.env},
             capture_output=True,
             text=True,
-            timeout=PATIENCE,
+            timeout=TIMEOUT,
         )
         return done.stdout.strip()

@@ -5,7 +5,7 @@ import http.client
 import xmlrpc.client
 
 from compat_tests.programs.desktop import Desktop, free_port
-from tests.support.process import PATIENCE, eventually
+from tests.support.process import TIMEOUT, eventually
 from tests.support.programs import require
 
 _OFF = (
@@ -33,7 +33,7 @@ def _settings(rig_port):
 class _Impatient(xmlrpc.client.Transport):
     def make_connection(self, host):
         connection = super().make_connection(host)
-        connection.timeout = PATIENCE
+        connection.timeout = TIMEOUT
         return connection
 
 

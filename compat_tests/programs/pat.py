@@ -5,7 +5,7 @@ import json
 import socket
 
 from compat_tests.programs.desktop import Desktop
-from tests.support.process import PATIENCE
+from tests.support.process import TIMEOUT
 from tests.support.programs import require
 
 _MODEM_PORT = 8515
@@ -72,7 +72,7 @@ def pat(rig_port, kilohertz):
         config = desktop.write("pat.json", json.dumps(_settings(rig_port)))
         url = f"ardop:///N0CALL-1?freq={kilohertz}"
         program = desktop.start(path, "--config", config, "connect", url)
-        listener.settimeout(PATIENCE)
+        listener.settimeout(TIMEOUT)
         with listener.accept()[0] as modem, modem.makefile("r", newline="\r") as commands:
-            modem.settimeout(PATIENCE)
+            modem.settimeout(TIMEOUT)
             yield Pat(modem, commands, program)

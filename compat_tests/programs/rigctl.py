@@ -2,7 +2,7 @@
 
 import subprocess
 
-from tests.support.process import PATIENCE
+from tests.support.process import TIMEOUT
 from tests.support.programs import require
 
 
@@ -19,7 +19,7 @@ def rigctl(model, address, commands, *flags):
         capture_output=True,
         text=True,
         errors="replace",
-        timeout=PATIENCE,
+        timeout=TIMEOUT,
     )
     # Its exit status is 0 even when a command fails.
     if done.returncode or "error" in done.stdout:

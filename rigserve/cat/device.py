@@ -5,7 +5,7 @@ from ipaddress import IPv4Address
 
 import trio
 
-from rigserve.net.connection import Connection, Gone
+from rigserve.server.connection import Connection, Gone
 from rigserve.station.radio import Radio
 from rigserve_backends.errors import LinkDown
 from rigserve_backends.link.port import Port, SerialSettings

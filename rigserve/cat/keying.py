@@ -15,7 +15,7 @@ from .commands import Set
 
 PRESUMED_HELD = 0.5
 """Seconds after which a key is taken to be waiting for an antenna that reports no movement."""
-MOST_WAITING = 64
+MAX_WAITING = 64
 MORSE_ROOM = 240
 """Characters that may be waiting before `KY;` says that the buffer is full."""
 
@@ -38,11 +38,11 @@ class Keying:
 
     @property
     def buffer_full(self) -> bool:
-        return len(self._waiting) >= MOST_WAITING or self._radio.morse.queued > MORSE_ROOM
+        return len(self._waiting) >= MAX_WAITING or self._radio.morse.queued > MORSE_ROOM
 
     async def start(self, command: Set) -> None:
         """Return once it is done or refused, or is waiting for an antenna."""
-        if len(self._waiting) >= MOST_WAITING:
+        if len(self._waiting) >= MAX_WAITING:
             raise Rejected("too many commands are waiting for the antenna")
         behind_another = self.busy
         self._waiting.append(command)

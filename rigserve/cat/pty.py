@@ -15,7 +15,7 @@ from pathlib import Path
 
 import trio
 
-from rigserve.net.connection import Gone, StreamConnection
+from rigserve.server.connection import Gone, StreamConnection
 from rigserve.station.logs import Throttle
 from rigserve.station.radio import Radio
 from rigserve_backends.errors import ConfigError

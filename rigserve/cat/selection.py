@@ -18,7 +18,7 @@ WAIT_AFTER_FR = 0.3
 """Seconds of silence after which a held `FR` is applied. A delayed TCP ACK takes 0.2."""
 WAIT_IN_PEEK = 0.75
 """The same once `FR1;IF;` has come, since the client may first want to read the answer."""
-LONGEST_WAIT = 3.0
+MAX_WAIT = 3.0
 """Seconds for which bytes that complete no command can put that off."""
 
 

@@ -1,8 +1,8 @@
 """The ways to offer the TS-2000 dialect: on a TCP port, a serial device or a pty."""
 
-from rigserve.net.access import Rights
-from rigserve.net.connection import Connection
-from rigserve.net.listen import Door, Service
+from rigserve.server.access import Rights
+from rigserve.server.connection import Connection
+from rigserve.server.listen import Gatekeeper, Service
 from rigserve.station.radio import Radio
 
 from .device import serve_cat_device
@@ -14,9 +14,9 @@ from .session import serve_connection
 __all__ = ["CatPty", "cat_pty", "cat_service", "serve_cat_device", "serve_cat_pty"]
 
 
-def cat_service(radio: Radio, door: Door, options: CatOptions) -> Service:
+def cat_service(radio: Radio, gatekeeper: Gatekeeper, options: CatOptions) -> Service:
     async def serve(connection: Connection) -> None:
-        rights = door.rules.rights_without_password(connection.address)
+        rights = gatekeeper.rules.rights_without_password(connection.address)
         await serve_connection(radio, connection, options, may_control=rights is Rights.CONTROL)
 
     return Service(serve, not_allowed=REFUSED.encode(), too_many=REFUSED.encode())

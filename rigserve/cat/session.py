@@ -7,8 +7,8 @@ from collections.abc import Awaitable, Callable
 
 import trio
 
-from rigserve.net.connection import Connection
-from rigserve.net.visit import LONGEST_COMMAND, Visit
+from rigserve.server.connection import Connection
+from rigserve.server.session import MAX_COMMAND, ClientSession
 from rigserve.station.clients import Client
 from rigserve.station.radio import Radio
 from rigserve_backends.errors import InvalidArgument, RigError
@@ -20,7 +20,7 @@ from .keying import Keying
 from .options import CatOptions
 from .panel import Panel
 from .reports import Reports
-from .selection import LONGEST_WAIT, Selection
+from .selection import MAX_WAIT, Selection
 
 DIALECT = "CAT"
 
@@ -45,16 +45,16 @@ class _Session:
         self._selection = Selection(radio, client)
         self._keying = Keying(radio, client, functools.partial(self._send, REFUSED))
         self._reports = Reports(radio, self._panel, self._send)
-        self._framer = Framer(LONGEST_COMMAND, on_unkey=self._keying.call_off)
-        self._visit = Visit(radio, connection, client, self._framer)
+        self._framer = Framer(MAX_COMMAND, on_unkey=self._keying.call_off)
+        self._client_session = ClientSession(radio, connection, client, self._framer)
 
     async def run(self) -> None:
-        with self._visit:
+        with self._client_session:
             async with trio.open_nursery() as nursery:
                 nursery.start_soon(self._keying.run)
                 nursery.start_soon(self._reports.run)
                 await self._converse()
-                if not self._visit.dropped:
+                if not self._client_session.dropped:
                     await self._attempt(self._selection.settle)
                     await self._keying.finish()
                 nursery.cancel_scope.cancel()
@@ -63,17 +63,17 @@ class _Session:
         while (command := await self._next_command()) is not None:
             if self._selection.held and not self._selection.goes_on_with(command):
                 await self._attempt(self._selection.settle)
-            if not self._visit.dropped:
+            if not self._client_session.dropped:
                 await self._attempt(functools.partial(self._carry_out, command))
 
     async def _next_command(self) -> Command | None:
-        latest = trio.current_time() + LONGEST_WAIT
-        while not self._visit.dropped:
+        latest = trio.current_time() + MAX_WAIT
+        while not self._client_session.dropped:
             if (command := self._framer.take()) is not None:
                 return command
             due = min(trio.current_time() + self._selection.patience, latest)
             with trio.move_on_at(due if self._selection.held else math.inf) as silence:
-                if not await self._visit.fill():
+                if not await self._client_session.fill():
                     return None
             if silence.cancelled_caught:
                 await self._attempt(self._selection.settle)
@@ -81,7 +81,7 @@ class _Session:
 
     async def _attempt(self, work: Callable[[], Awaitable[str | None]]) -> None:
         try:
-            reply = await self._visit.listening(work)
+            reply = await self._client_session.listening(work)
         except RigError as error:
             log.debug("refused %s: %s", self._client, error)
             reply = REFUSED
@@ -89,7 +89,7 @@ class _Session:
             await self._send(reply)
 
     async def _send(self, frames: str) -> None:
-        await self._visit.send(frames.encode("ascii"))
+        await self._client_session.send(frames.encode("ascii"))
 
     async def _carry_out(self, command: Command) -> str | None:
         match command:

@@ -1,1 +1,1 @@
-"""Flags and station file, start-up, and the subcommands."""
+"""The command line: one module for each subcommand."""

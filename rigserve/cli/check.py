@@ -3,21 +3,21 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from .assemble import assemble
-from .configure import configure
-from .flags import Parser
-from .station_file import read_station_file
+from rigserve.config.configure import configure
+from rigserve.config.flags import Parser
+from rigserve.config.station_file import read_station_file
+from rigserve.runtime.assemble import assemble
 
 
 def main(argv: Sequence[str]) -> int:
     parser = Parser("rigserve check", description="Check a station file. No port is opened.")
     parser.add_argument("file", type=Path)
     path = parser.parse_args(argv).file
-    draft = read_station_file(path)
+    raw = read_station_file(path)
     try:
-        config = configure(draft)
+        config = configure(raw)
     finally:
-        for warning in draft.findings.warnings:
+        for warning in raw.diagnostics.warnings:
             print(f"warning: {warning}")
     assemble(config.radios)
     for radio in config.radios:

@@ -1,9 +1,8 @@
 """What `-l` and `-L` print."""
 
+from rigserve.config.options import CONF
+from rigserve.config.schema import RadioConfig
 from rigserve_backends.catalogue import all_models
-
-from .config import RadioConfig
-from .options import CONF
 
 
 def list_models() -> str:

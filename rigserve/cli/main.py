@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from rigserve_backends.errors import ConfigError, RigError
 
 SUBCOMMANDS = {
-    "antenna": "antenna_command",
+    "antenna": "antenna",
     "check": "check",
     "ports": "ports",
     "probe": "probe",

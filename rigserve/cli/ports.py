@@ -7,8 +7,8 @@ from pathlib import Path
 
 from serial.tools.list_ports_common import ListPortInfo
 
-from .flags import Parser
-from .logs import printable
+from rigserve.config.flags import Parser
+from rigserve.runtime.logs import printable
 
 DEV = Path("/dev")
 SYS_TTY = Path("/sys/class/tty")

@@ -8,6 +8,9 @@ from collections.abc import Sequence
 
 import trio
 
+from rigserve.config import values
+from rigserve.config.flags import Parser
+from rigserve.runtime.logs import logging_to_stderr, printable
 from rigserve_backends.errors import ConfigError, LinkDown
 from rigserve_backends.link.address import DEFAULT_TCP_PORT
 from rigserve_backends.probing.finding import Finding
@@ -15,9 +18,6 @@ from rigserve_backends.probing.line import Line, open_line
 from rigserve_backends.probing.search import search
 from rigserve_backends.radios.steppir import STEPPIR
 
-from . import values
-from .flags import Parser
-from .logs import logging_to_stderr, printable
 from .ports import stable_path
 
 DESCRIPTION = """\

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 import trio
 
+from rigserve.config.configure import configure
+from rigserve.config.flags import make_parser, parse_flags, raw_config_from
 from rigserve.rigctld.dumps import dump_caps
+from rigserve.runtime.assemble import assemble
+from rigserve.runtime.logs import logging_to_stderr
+from rigserve.runtime.serve import serve
 
-from .assemble import assemble
-from .configure import configure
-from .flags import draft_from, make_parser, parse_flags
 from .listings import list_conf, list_models
-from .logs import logging_to_stderr
-from .serve import serve
 
 log = logging.getLogger(__name__)
 
@@ -22,14 +22,14 @@ def main(argv: Sequence[str]) -> int:
     if arguments.list:
         print(list_models(), end="")
         return 0
-    draft = draft_from(arguments)
+    raw = raw_config_from(arguments)
     # As rigctld does, -L goes on to serve when it is given a device.
-    has_device = arguments.config is None and "device" in draft.radios[0].main.texts
+    has_device = arguments.config is None and "device" in raw.radios[0].main.texts
     serving = not arguments.dump_caps and (has_device or not arguments.show_conf)
     if not serving:
-        for radio_draft in draft.radios:
-            radio_draft.main.add("port", "0")  # it will not listen, so its port cannot clash
-    config = configure(draft)
+        for raw_radio in raw.radios:
+            raw_radio.main.add("port", "0")  # it will not listen, so its port cannot clash
+    config = configure(raw)
     if arguments.dump_caps:
         for radio in assemble(config.radios)[0]:
             print(dump_caps(radio).rstrip("\n"))
@@ -38,7 +38,7 @@ def main(argv: Sequence[str]) -> int:
     if not serving:
         return 0
     with logging_to_stderr(config.verbose, config.time_stamps):
-        for warning in draft.findings.warnings:
+        for warning in raw.diagnostics.warnings:
             log.warning("warning: %s", warning)
         trio.run(serve, config)
     return 0

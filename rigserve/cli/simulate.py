@@ -8,17 +8,16 @@ from collections.abc import Sequence
 import trio
 from anyio.abc import SocketAttribute, SocketListener, SocketStream
 
-from rigserve.net.listen import bind
+from rigserve.config import values
+from rigserve.config.flags import Parser
+from rigserve.runtime.signals import stop_signals
+from rigserve.server.listen import bind
 from rigserve_backends.catalogue import find_model
 from rigserve_backends.errors import ConfigError
 from rigserve_backends.model import Attachment
 from rigserve_backends.simulators.catalogue import make_simulator
 from rigserve_backends.simulators.pty import Pty
 from rigserve_backends.simulators.wire import Wire
-
-from . import values
-from .flags import Parser
-from .stopping import stop_signals
 
 
 def main(argv: Sequence[str]) -> int:

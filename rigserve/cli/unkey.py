@@ -6,18 +6,17 @@ from dataclasses import replace
 
 import trio
 
+from rigserve.config.configure import configure
+from rigserve.config.flags import make_parser, parse_flags, raw_config_from
+from rigserve.config.schema import RadioConfig
+from rigserve.runtime.assemble import assemble
+from rigserve.runtime.logs import logging_to_stderr
 from rigserve.station.radio import Radio
 from rigserve.station.station import run_radios
 from rigserve_backends.items import PTT
 from rigserve_backends.model import Attachment
 
-from .assemble import assemble
-from .config import RadioConfig
-from .configure import configure
-from .flags import draft_from, make_parser, parse_flags
-from .logs import logging_to_stderr
-
-PATIENCE = 5.0
+TIMEOUT = 5.0
 
 log = logging.getLogger(__name__)
 
@@ -34,7 +33,7 @@ def main(argv: Sequence[str]) -> int:
     arguments = parse_flags(parser, argv)
     if not arguments.given and arguments.config is None:
         parser.error("give the flags, or the --config, that the radio was served with")
-    config = configure(draft_from(arguments))
+    config = configure(raw_config_from(arguments))
     chosen = [radio for radio in config.radios if _left_keyed(radio) or not arguments.if_keyed]
     if not chosen:
         return 0
@@ -48,7 +47,7 @@ def _left_keyed(radio: RadioConfig) -> bool:
 
 async def _unkey(chosen: Sequence[RadioConfig], station: Sequence[RadioConfig]) -> bool:
     """Whether there was a radio to unkey, and every such radio has been."""
-    radios, parts = assemble([_bare(radio) for radio in chosen], station)
+    radios, pool = assemble([_bare(radio) for radio in chosen], station)
     for radio in radios:
         if not _can_be_keyed(radio):
             log.warning("%s has no PTT command, and no keying line is given", radio.name)
@@ -57,8 +56,8 @@ async def _unkey(chosen: Sequence[RadioConfig], station: Sequence[RadioConfig]) 
         return False
     for radio in radios:
         radio.guard.presume_keyed()
-    async with run_radios(radios, parts.jobs):
-        with trio.move_on_after(PATIENCE):
+    async with run_radios(radios, pool.jobs):
+        with trio.move_on_after(TIMEOUT):
             for radio in radios:
                 await radio.guard.unkeyer.settled()
     unkeyed = [radio for radio in radios if radio.guard.unkeyer.owed is None]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from xml.parsers import expat
 from xml.sax.saxutils import escape
 
-LONGEST_DATAGRAM = 8192
+MAX_DATAGRAM = 8192
 """Bytes. N1MM's own are under 1000."""
 FREQUENCY_UNIT = 10
 """Hertz."""
@@ -74,7 +74,7 @@ def _as_text(value: str) -> str:
 
 def parse(data: bytes) -> RadioInfo | None:
     """None for anything but a sound RadioInfo datagram. Only `Freq` has to be there."""
-    if len(data) > LONGEST_DATAGRAM:
+    if len(data) > MAX_DATAGRAM:
         return None
     try:
         fields = _read_fields(data.rstrip(b"\0").decode("utf-8-sig", errors="replace"))

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import trio
 
-from rigserve.net.access import AccessRules, Rights, peer_address
+from rigserve.server.access import AccessRules, Rights, peer_address
 from rigserve.station.logs import Throttle
 from rigserve.station.radio import Radio
 from rigserve_backends.driver import Driver
@@ -17,7 +17,7 @@ from rigserve_backends.model import Attachment, Model
 from rigserve_backends.specs import Band, Specs
 from rigserve_backends.vocabulary import Mode, Ptt, Split, Vfo
 
-from .datagram import LONGEST_DATAGRAM, RadioInfo, parse
+from .datagram import MAX_DATAGRAM, RadioInfo, parse
 
 QUIET_AFTER = 25.0
 """Seconds. N1MM repeats itself every 10, so this forgives one lost datagram."""
@@ -117,7 +117,7 @@ async def listen_radioinfo(
         while True:
             await trio.lowlevel.wait_readable(sock)
             try:
-                data, peer = sock.recvfrom(LONGEST_DATAGRAM + 1)
+                data, peer = sock.recvfrom(MAX_DATAGRAM + 1)
             except OSError:  # nothing after all, or on Windows a datagram that is too long
                 continue
             listener.receive(data, peer[0])

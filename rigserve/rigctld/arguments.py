@@ -31,7 +31,7 @@ from .command import Argument
 T = TypeVar("T")
 
 LARGEST = 10**12
-LONGEST_PAUSE = 3600
+MAX_PAUSE = 3600
 
 VFO_WORDS = frozenset(VFO_BY_WORD) | RELATIVE_VFO_WORDS
 
@@ -137,7 +137,7 @@ RESET = _by_value("kind", Reset)
 SHIFT = one_of("shift", {shift.value: shift for shift in Shift} | dict.fromkeys("0=", Shift.NONE))
 POWER = one_of("0-2", {"0": False, "1": True, "2": False})
 FRACTION = Argument("0..1", lambda word: number(word, 0, 1))
-SECONDS = Argument("seconds", lambda word: number(word, 0, LONGEST_PAUSE))
+SECONDS = Argument("seconds", lambda word: number(word, 0, MAX_PAUSE))
 SOCKET = Argument("socket", lambda word: whole(word, 0), default="0")
 CLOCK = Argument("time", _clock)
 SEPARATOR = Argument("character", _separator)

@@ -14,8 +14,8 @@ from . import choices
 from .choices import mode_names, offered, spaced
 
 # Hamlib's clients have fixed arrays for these lists, and fail or shift on longer ones.
-_MOST_RANGES, _MOST_STEPS, _MOST_FILTERS, _MOST_GAINS = 29, 19, 59, 7
-_MOST_TONES, _MOST_CODES = 59, 127
+_MAX_RANGES, _MAX_STEPS, _MAX_FILTERS, _MAX_GAINS = 29, 19, 59, 7
+_MAX_TONES, _MAX_CODES = 59, 127
 
 _FREQUENCY_AND_MODE = 0x3
 _PTT_TYPE_NAMES = {0: "None", 1: "Rig capable", 5: "Rig capable (Mic/Data)"}
@@ -92,7 +92,7 @@ def _on_air(radio: Radio, bands: Iterable[Band]) -> list[Band]:
 
 def _ranges(radio: Radio, bands: Iterable[Band], *, transmit: bool) -> Iterator[str]:
     places = f"{Vfo.mask(radio.vfos):#x} {(1 << radio.specs.antennas) - 1:#x}"
-    for band in _on_air(radio, bands)[:_MOST_RANGES]:
+    for band in _on_air(radio, bands)[:_MAX_RANGES]:
         power = f"{band.min_watts * 1000:.0f} {band.max_watts * 1000:.0f}" if transmit else "-1 -1"
         yield f"{band.low:f} {band.high:f} {Mode.mask(band.modes):#x} {power} {places}"
     yield "0 0 0 0 0 0 0"
@@ -107,13 +107,13 @@ def dump_state(radio: Radio, *, tail: bool) -> list[str]:
         "0",
         *_ranges(radio, specs.receive, transmit=False),
         *_ranges(radio, specs.transmit, transmit=True),
-        *(f"{modes:#x} {step}" for step in specs.steps[:_MOST_STEPS] if modes),
+        *(f"{modes:#x} {step}" for step in specs.steps[:_MAX_STEPS] if modes),
         "0 0",
-        *(f"{Mode.mask(these):#x} {width}" for these, width in _filters(radio)[:_MOST_FILTERS]),
+        *(f"{Mode.mask(these):#x} {width}" for these, width in _filters(radio)[:_MAX_FILTERS]),
         "0 0",
         *map(str, (specs.max_rit, specs.max_xit, specs.max_if_shift, 0)),
-        spaced(specs.preamps[:_MOST_GAINS]),
-        spaced(specs.attenuators[:_MOST_GAINS]),
+        spaced(specs.preamps[:_MAX_GAINS]),
+        spaced(specs.attenuators[:_MAX_GAINS]),
         *(
             f"{Word.mask(offered(table, can)):#x}"
             for _, table in _TABLES
@@ -146,9 +146,9 @@ def _tail(radio: Radio) -> Iterator[str]:
     yield f"rig_model={radio.model.number}"
     yield f"rigctld_version=rigserve {__version__}"
     if specs.ctcss_tones:
-        yield "ctcss_list=" + _tones(specs.ctcss_tones[:_MOST_TONES])
+        yield "ctcss_list=" + _tones(specs.ctcss_tones[:_MAX_TONES])
     if specs.dcs_codes:
-        yield "dcs_list=" + "".join(f" {code}" for code in specs.dcs_codes[:_MOST_CODES])
+        yield "dcs_list=" + "".join(f" {code}" for code in specs.dcs_codes[:_MAX_CODES])
     yield "rigserve_subscribe=1"
     yield "done"
 

@@ -2,7 +2,7 @@
 
 import trio
 
-from rigserve.net.visit import Visit
+from rigserve.server.session import ClientSession
 from rigserve.station.radio import Radio
 from rigserve.station.snapshot import Snapshot
 from rigserve_backends.hamlib_words import MODE_WORD, VFO_WORD
@@ -30,9 +30,9 @@ def event_line(state: Snapshot) -> bytes:
 class Subscription:
     """Nothing is queued: a line is made at the moment the connection has room for it."""
 
-    def __init__(self, radio: Radio, visit: Visit) -> None:
+    def __init__(self, radio: Radio, client_session: ClientSession) -> None:
         self._radio = radio
-        self._visit = visit
+        self._client_session = client_session
         self._wanted = False
         self._active = False
         self._running = False
@@ -62,6 +62,6 @@ class Subscription:
         return line
 
     async def _run(self) -> None:
-        while self._active and await self._visit.push(self._take_news):
+        while self._active and await self._client_session.push(self._take_news):
             await self._radio.changes.wait_for(lambda: self._news() or not self._active)
         self._running = False

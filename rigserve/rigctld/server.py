@@ -7,10 +7,10 @@ from functools import partial
 
 import trio
 
-from rigserve.net.access import Rights
-from rigserve.net.connection import Connection
-from rigserve.net.listen import Door, Service
-from rigserve.net.visit import Visit
+from rigserve.server.access import Rights
+from rigserve.server.connection import Connection
+from rigserve.server.listen import Gatekeeper, Service
+from rigserve.server.session import ClientSession
 from rigserve.station.clients import Client
 from rigserve.station.logs import Throttle
 from rigserve.station.radio import Radio
@@ -37,10 +37,12 @@ HELD_AFTER = 0.25
 log = logging.getLogger(__name__)
 
 
-def rigctld_service(radio: Radio, door: Door, options: RigctldOptions | None = None) -> Service:
+def rigctld_service(
+    radio: Radio, gatekeeper: Gatekeeper, options: RigctldOptions | None = None
+) -> Service:
     port = Port(
         radio,
-        door,
+        gatekeeper,
         options or RigctldOptions(),
         faults=Throttle(log, logging.ERROR, every=60),
         complaints=Throttle(log, logging.WARNING, every=60),
@@ -100,41 +102,41 @@ class _Inbox:
 
 class _Conversation:
     def __init__(self, port: Port, connection: Connection, nursery: trio.Nursery) -> None:
-        radio, rights = port.radio, port.door.rules.rights(connection.address)
+        radio, rights = port.radio, port.gatekeeper.rules.rights(connection.address)
         client = Client(connection.name, "rigctld", may_control=rights is Rights.CONTROL)
         parser = Parser(GRAMMAR, vfo_mode=port.options.vfo_mode)
         self._nursery = nursery
         self._inbox = _Inbox(parser, client)
-        visit = Visit(radio, connection, client, self._inbox)
-        visit.traces_input = False
+        client_session = ClientSession(radio, connection, client, self._inbox)
+        client_session.traces_input = False
         self._session = Session(
             port,
             radio,
             client,
             connection.address,
-            visit,
+            client_session,
             parser,
-            Subscription(radio, visit),
+            Subscription(radio, client_session),
             separator=port.options.separator,
-            logged_in=port.door.password is None,
+            logged_in=port.gatekeeper.password is None,
         )
 
     async def run(self) -> None:
         session = self._session
         parser = session.parser
-        with session.visit as visit:
-            while not (visit.dropped or session.leaving):
+        with session.client_session as client_session:
+            while not (client_session.dropped or session.leaving):
                 if (request := parser.take()) is not None:
                     reply = await self._answer(request)
-                    if not visit.overflowed:
-                        await visit.send(reply)
+                    if not client_session.overflowed:
+                        await client_session.send(reply)
                     session.subscription.after_reply(self._nursery)
-                elif not await visit.fill():
-                    if parser.finished or not visit.ended_in_order:
+                elif not await client_session.fill():
+                    if parser.finished or not client_session.ended_in_order:
                         break
                     parser.finish()
-            if visit.overflowed:
-                await visit.send(replies.report(LimitExceeded.code))
+            if client_session.overflowed:
+                await client_session.send(replies.report(LimitExceeded.code))
 
     async def _answer(self, request: Request) -> bytes:
         session = self._session
@@ -161,16 +163,16 @@ class _Conversation:
         if request.asks_choices:
             return [command.choices[len(request.values)](session.radio, *request.values)]
         target = [request.vfo] if command.vfo is VfoWord.USED else []
-        if command.traits is Trait.NONE and not session.visit.owns_over:
+        if command.traits is Trait.NONE and not session.client_session.owns_over:
             return await command.run(session, *target, *request.values)
         if Trait.CONTROLS in command.traits and not session.client.may_control:
             with session.radio.request(session.client, command.name):
                 pass  # it refuses a watcher, and notes that it did
         work = partial(command.run, session, *target, *request.values)
-        if Trait.WAITS not in command.traits and not session.visit.owns_over:
+        if Trait.WAITS not in command.traits and not session.client_session.owns_over:
             return await work()
         with self._minding_unkey(command):
-            return await session.visit.listening(work)
+            return await session.client_session.listening(work)
 
     @contextlib.contextmanager
     def _minding_unkey(self, command: Command) -> Iterator[None]:

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from rigserve.net.access import IPAddress
-from rigserve.net.listen import Door
-from rigserve.net.visit import Visit
+from rigserve.server.access import IPAddress
+from rigserve.server.listen import Gatekeeper
+from rigserve.server.session import ClientSession
 from rigserve.station.clients import Client
 from rigserve.station.logs import Throttle
 from rigserve.station.radio import Radio
@@ -17,7 +17,7 @@ from .parser import Parser
 @dataclass
 class Port:
     radio: Radio
-    door: Door
+    gatekeeper: Gatekeeper
     options: RigctldOptions
     faults: Throttle
     complaints: Throttle
@@ -30,7 +30,7 @@ class Session:
     radio: Radio
     client: Client
     address: IPAddress
-    visit: Visit
+    client_session: ClientSession
     parser: Parser
     subscription: Subscription
     separator: str

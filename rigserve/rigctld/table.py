@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from rigserve.net.visit import LONGEST_COMMAND
+from rigserve.server.session import MAX_COMMAND
 from rigserve_backends import items
 
 from . import arguments as a
@@ -253,4 +253,4 @@ SECTIONS: dict[str, tuple[Command, ...]] = {
 # fmt: on
 
 COMMANDS = tuple(command for section in SECTIONS.values() for command in section)
-GRAMMAR = Grammar(COMMANDS, LONGEST_COMMAND)
+GRAMMAR = Grammar(COMMANDS, MAX_COMMAND)

@@ -7,7 +7,7 @@ from enum import Enum
 import trio
 
 
-class Parting(Enum):
+class DisconnectKind(Enum):
     POLITE = "polite"
     """It said goodbye, or was a one-shot script. What it keyed stays keyed."""
     ABRUPT = "abrupt"
@@ -22,7 +22,7 @@ class Client:
     app: str = ""
     """What it calls itself. The client wrote this, so treat it as text."""
     since: float = field(default_factory=trio.current_time)
-    parting: Parting | None = None
+    disconnect_kind: DisconnectKind | None = None
     on_over: Callable[[bool], None] = lambda owns: None
     """Told when it comes to own an over, and when that ends."""
 

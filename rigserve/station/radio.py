@@ -33,18 +33,18 @@ from rigserve_backends.model import Model
 from rigserve_backends.specs import Specs
 from rigserve_backends.vocabulary import Mode, Ptt, Split, Vfo
 
-from .actions import Performer
-from .clients import Client, Parting
-from .guard import TransmitGuard
+from .clients import Client, DisconnectKind
 from .jobs import keep_running
 from .lines import CarrierLine, PttLine
 from .logs import Throttle
 from .mirror import Mirror
-from .morse import MorseSender
 from .settings import RadioSettings
 from .snapshot import Refusal, Snapshot
 from .supervisor import Supervisor
-from .tuning import Tuning
+from .transmit.actions import ActionRunner
+from .transmit.guard import TransmitGuard
+from .transmit.morse import MorseSender
+from .tuning import TuningView
 from .writes import Change, Writer
 
 T = TypeVar("T")
@@ -76,7 +76,7 @@ class Radio:
         self.settings = settings
         self.mirror = Mirror(name, driver, settings)
         self.changes = self.mirror.changes
-        self.tuning = Tuning(driver, settings.lo_freq)
+        self.tuning = TuningView(driver, settings.lo_freq)
         self.guard = TransmitGuard(self.mirror, self.tuning, settings, ptt_line)
         driver.known_keyed = lambda: self.guard.transmitting
         self.antennas = self.guard.antennas
@@ -87,7 +87,7 @@ class Radio:
         """While set, requests to change the mode are passed over."""
         self._carrier_line = carrier_line
         self._writer = Writer(self.mirror, self.guard)
-        self._performer = Performer(self.mirror, self.guard)
+        self._performer = ActionRunner(self.mirror, self.guard)
         self._supervisor = Supervisor(
             link, self.mirror, self.guard, settings, lambda: bool(self.clients)
         )
@@ -109,15 +109,15 @@ class Radio:
         self._supervisor.wake()
         self.changes.notify()
 
-    def part(self, client: Client, parting: Parting) -> None:
+    def part(self, client: Client, disconnect_kind: DisconnectKind) -> None:
         """The client will send no more. What it has sent already may still be carried out."""
-        if client.parting is None:
-            client.parting = parting
+        if client.disconnect_kind is None:
+            client.disconnect_kind = disconnect_kind
             self.guard.client_left(client)
             self.changes.notify()
 
     def leave(self, client: Client) -> None:
-        self.part(client, Parting.ABRUPT)
+        self.part(client, DisconnectKind.ABRUPT)
         self.clients.remove(client)
         self.changes.notify()
 

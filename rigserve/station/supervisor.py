@@ -11,17 +11,17 @@ from rigserve_backends.items import POWER
 from rigserve_backends.link.link import Link
 from rigserve_backends.link.priority import Priority
 
-from .guard import TransmitGuard
 from .mirror import OFFLINE_AFTER, Mirror
 from .settings import RadioSettings
-from .unkeying import RETRY_EVERY
+from .transmit.guard import TransmitGuard
+from .transmit.unkeyer import RETRY_EVERY
 
 TRY_EVERY = 0.5
 UNKEYS_GO_FIRST = 0.01
 """Seconds of head start for another radio on the same port that is owed an unkey."""
-UNKEY_PATIENCE = 4.0
+UNKEY_TIMEOUT = 4.0
 """Seconds for which a stopping rigserve goes on trying to unkey."""
-POWER_UP_PATIENCE = 5.0
+POWER_UP_TIMEOUT = 5.0
 
 log = logging.getLogger(__name__)
 
@@ -116,7 +116,7 @@ class Supervisor:
         self._driver.check_write(POWER, on)
         if on:
             await self._write_power(True)
-            with trio.move_on_after(POWER_UP_PATIENCE):
+            with trio.move_on_after(POWER_UP_TIMEOUT):
                 await self._mirror.changes.wait_for(lambda: self._mirror.outage is None)
             self._mirror.require_online()
         elif not isinstance(self._mirror.outage, PoweredOff):
@@ -173,7 +173,7 @@ class Supervisor:
         """Unkey, and leave the radio as it was found."""
         self._stopping = True
         self._guard.close()
-        with trio.move_on_after(UNKEY_PATIENCE):
+        with trio.move_on_after(UNKEY_TIMEOUT):
             await self._insist_on_unkey()
             await self._leave_radio()
             await self._insist_on_unkey()  # a raw command that was under way may have keyed it

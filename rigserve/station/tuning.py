@@ -18,7 +18,7 @@ from rigserve_backends.items import (
 from rigserve_backends.vocabulary import VOICE_MODE_OF, Func, Mode, Split, Vfo
 
 
-class Tuning:
+class TuningView:
     """Adds a transverter's offset, and data modes on a radio that has none."""
 
     def __init__(self, driver: Driver, lo_freq: int) -> None:

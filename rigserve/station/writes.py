@@ -10,8 +10,8 @@ from rigserve_backends.items import AnyItem
 from rigserve_backends.link.priority import Priority
 
 from .clients import Client
-from .guard import TransmitGuard
 from .mirror import Mirror
+from .transmit.guard import TransmitGuard
 
 Change = tuple[AnyItem, Any]
 

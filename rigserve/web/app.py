@@ -15,7 +15,7 @@ from starlette.responses import Response
 from starlette.routing import Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from rigserve.net.listen import Door
+from rigserve.server.listen import Gatekeeper
 from rigserve.station.clients import Client
 from rigserve_backends.errors import InvalidArgument, NotAvailable, Rejected, RigError
 
@@ -25,9 +25,9 @@ from .feed import Feed, encode
 from .fields import Fields
 from .gate import Gate
 
-LONGEST_BODY = 4096
-BODY_PATIENCE = 5.0
-MOST_VIEWERS = 32
+MAX_BODY = 4096
+BODY_TIMEOUT = 5.0
+MAX_VIEWERS = 32
 """Fewer than the connections one address may have, so that Stop TX always finds room."""
 
 JSON = "application/json"
@@ -54,8 +54,8 @@ _TYPES = {
 _STATUS = {InvalidArgument: 400, NotAvailable: 400, Rejected: 409}
 
 
-def build_app(feed: Feed, door: Door, host_names: Sequence[str]) -> ASGIApp:
-    gate = Gate(door, host_names)
+def build_app(feed: Feed, gatekeeper: Gatekeeper, host_names: Sequence[str]) -> ASGIApp:
+    gate = Gate(gatekeeper, host_names)
     api = _Api(feed, gate)
     routes = [
         *_page_routes(),
@@ -122,15 +122,15 @@ async def _body(request: Request) -> bytes:
     if request.headers.get("content-type", "").partition(";")[0].strip().lower() != JSON:
         raise HTTPException(415, f"send Content-Type: {JSON}")
     body = bytearray()
-    with trio.move_on_after(BODY_PATIENCE):
-        while len(body) <= LONGEST_BODY:
+    with trio.move_on_after(BODY_TIMEOUT):
+        while len(body) <= MAX_BODY:
             message = await request.receive()
             if message["type"] != "http.request":
                 raise HTTPException(400, "the body was cut short")
             body += message["body"]
-            if len(body) <= LONGEST_BODY and not message["more_body"]:
+            if len(body) <= MAX_BODY and not message["more_body"]:
                 return bytes(body)
-        raise HTTPException(413, f"the body is over {LONGEST_BODY} bytes")
+        raise HTTPException(413, f"the body is over {MAX_BODY} bytes")
     raise HTTPException(408, "the body did not arrive")
 
 
@@ -186,8 +186,8 @@ class _EventStream(Response):
         async def send_event(event: bytes) -> None:
             await send({"type": "http.response.body", "body": event, "more_body": True})
 
-        if self._feed.viewers >= MOST_VIEWERS:
-            raise HTTPException(503, f"{MOST_VIEWERS} viewers are watching already")
+        if self._feed.viewers >= MAX_VIEWERS:
+            raise HTTPException(503, f"{MAX_VIEWERS} viewers are watching already")
         with self._feed.viewer(self._client) as push:
             await send({"type": "http.response.start", "status": 200, "headers": self.raw_headers})
             async with trio.open_nursery() as nursery:

@@ -15,10 +15,10 @@ from rigserve_backends.vocabulary import Direction, Mode, Ptt
 
 from .fields import Fields
 
-PATIENCE = 15.0
-STOP_PATIENCE = 4.0
+TIMEOUT = 15.0
+STOP_TIMEOUT = 4.0
 """Seconds after which Stop TX is reported to have failed. The station goes on trying."""
-RECEIVE_PATIENCE = 1.0
+RECEIVE_TIMEOUT = 1.0
 """Seconds that a radio is given to report receive once it has taken the unkey."""
 
 
@@ -83,17 +83,17 @@ class Command:
     async def __call__(self, radios: Sequence[Radio], client: Client, body: bytes) -> None:
         fields = Fields(body, ("radio", *self.keys))
         radio = fields.named("radio", {each.name: each for each in radios})
-        with _present(radio, client), _within(PATIENCE):
+        with _present(radio, client), _within(TIMEOUT):
             await self.act(radio, client, fields)
 
 
 async def _unkey(radio: Radio, client: Client) -> None:
     with _present(radio, client), radio.request(client, "unkeying"):
-        with _within(STOP_PATIENCE):
+        with _within(STOP_TIMEOUT):
             await radio.set_ptt(client, Ptt.OFF)
             if not radio.guard.keys_by_line:
                 await radio.mirror.ready()  # with no PTT at all, that succeeds unheard
-        with trio.move_on_after(RECEIVE_PATIENCE):
+        with trio.move_on_after(RECEIVE_TIMEOUT):
             await radio.changes.wait_for(lambda: not radio.guard.transmitting)
         if radio.guard.over is not None:
             raise Rejected(f"{radio.guard.over.keyed_by} has keyed it again")

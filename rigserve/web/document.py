@@ -14,8 +14,8 @@ from .watch import Watch
 
 Document = dict[str, Any]
 
-MOST_CLIENTS_LISTED = 50
-LONGEST_TEXT = 300
+MAX_CLIENTS_LISTED = 50
+MAX_TEXT = 300
 """Characters shown of anything that a client may have had a hand in."""
 
 _USUAL_MODES = (Mode.LSB, Mode.USB, Mode.CW, Mode.AM, Mode.FM, Mode.RTTY)
@@ -45,7 +45,7 @@ def describe(watch: Watch) -> Document:
         "transmission": _transmission(watch) if now.transmitting else None,
         "antennas": [_antenna(antenna.status()) for antenna in radio.antennas],
         "client_count": len(radio.clients),
-        "clients": [_client(radio, client) for client in radio.clients[:MOST_CLIENTS_LISTED]],
+        "clients": [_client(radio, client) for client in radio.clients[:MAX_CLIENTS_LISTED]],
         "link": _link(radio),
         "last_refusal": _refusal(radio),
         "features": {
@@ -72,7 +72,7 @@ def _transmission(watch: Watch) -> Document:
     over = radio.guard.over or owed
     return {
         "by": (over.keyed_by or None) if over else None,
-        "app": over.owner.app[:LONGEST_TEXT] if over and over.owner else "",
+        "app": over.owner.app[:MAX_TEXT] if over and over.owner else "",
         "seconds": round(watch.on_air, 1),
         "limit": (radio.settings.tx_timeout or None) if radio.guard.over else None,
         "unkeying": owed is not None,
@@ -97,7 +97,7 @@ def _client(radio: Radio, client: Client) -> Document:
     return {
         "name": client.name,
         "dialect": client.dialect,
-        "app": client.app[:LONGEST_TEXT],
+        "app": client.app[:MAX_TEXT],
         "may_control": client.may_control,
         "seconds": _ago(client.since),
         "transmitting": over is not None and over.owner is client,
@@ -111,7 +111,7 @@ def _link(radio: Radio) -> Document:
         "latency": round(health.latency, 5) if outage is None and health.exchanges else None,
         "exchanges": health.exchanges,
         "retries": health.retries,
-        "last_error": health.last_error[:LONGEST_TEXT] or None,
+        "last_error": health.last_error[:MAX_TEXT] or None,
     }
 
 
@@ -122,6 +122,6 @@ def _refusal(radio: Radio) -> Document | None:
     return {
         "seconds_ago": _ago(refusal.at),
         "client": refusal.client,
-        "request": refusal.request[:LONGEST_TEXT],
-        "reason": refusal.reason[:LONGEST_TEXT],
+        "request": refusal.request[:MAX_TEXT],
+        "reason": refusal.reason[:MAX_TEXT],
     }

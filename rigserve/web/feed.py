@@ -22,7 +22,7 @@ PUSH_EVERY = 0.1
 HEARTBEAT = 1.0
 """The most, so that a viewer can tell a quiet station from a dead connection."""
 METER_EVERY = 0.2
-METER_PATIENCE = 1.0
+METER_TIMEOUT = 1.0
 
 
 class Feed:
@@ -45,7 +45,7 @@ class Feed:
         }
 
     async def read_meters(self) -> None:
-        with trio.move_on_after(METER_PATIENCE):
+        with trio.move_on_after(METER_TIMEOUT):
             async with trio.open_nursery() as nursery:
                 for watch in self.watches:
                     nursery.start_soon(watch.read_meter)

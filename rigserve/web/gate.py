@@ -12,14 +12,14 @@ from ipaddress import ip_address
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 
-from rigserve.net.access import IPAddress, Rights, peer_address
-from rigserve.net.listen import Door
+from rigserve.server.access import IPAddress, Rights, peer_address
+from rigserve.server.listen import Gatekeeper
 from rigserve.station.clients import Client
 from rigserve.station.logs import Throttle
 
 SESSION_HEADER = "X-Rigserve-Session"
 """Not a cookie, which a browser would also hand to every other service on the same machine."""
-MOST_SESSIONS = 100
+MAX_SESSIONS = 100
 
 _HOST = re.compile(r"(?:\[(?P<six>[0-9a-f:.]+)\]|(?P<name>[a-z0-9_.-]+?)\.?)(?::[0-9]*)?")
 
@@ -64,12 +64,12 @@ def _offered_password(authorization: str) -> bytes | None:
 class Gate:
     """Each check raises `HTTPException` to refuse."""
 
-    def __init__(self, door: Door, host_names: Iterable[str]) -> None:
+    def __init__(self, gatekeeper: Gatekeeper, host_names: Iterable[str]) -> None:
         own = socket.gethostname()
         short = own.partition(".")[0]
         names = ("localhost", own, short, f"{short}.local", *host_names)
         self._names = {host_name(name) for name in names} - {""}
-        self._door = door
+        self._gatekeeper = gatekeeper
         self._sessions: dict[bytes, None] = {}
         self._complaints = Throttle(log, logging.WARNING, every=60)
 
@@ -98,12 +98,12 @@ class Gate:
         self.check_site(request)
         address = _address(request)
         session = request.headers.get(SESSION_HEADER)
-        if self._door.password is not None and _digest(session or "") not in self._sessions:
+        if self._gatekeeper.password is not None and _digest(session or "") not in self._sessions:
             # A Basic challenge would put the browser's own dialog over the page's.
             challenge = "Basic" if session is None else "Bearer"
             offered = _offered_password(request.headers.get("authorization", ""))
             await self._check_password(address, offered, challenge)
-        may_control = self._door.rules.rights(address) is Rights.CONTROL
+        may_control = self._gatekeeper.rules.rights(address) is Rights.CONTROL
         return Client(str(address), "web", may_control)
 
     async def log_in(self, request: Request, password: str) -> str:
@@ -112,7 +112,7 @@ class Gate:
         await self._check_password(_address(request), offered, "Bearer")
         token = secrets.token_urlsafe(32)
         self._sessions[_digest(token)] = None
-        if len(self._sessions) > MOST_SESSIONS:
+        if len(self._sessions) > MAX_SESSIONS:
             del self._sessions[next(iter(self._sessions))]
         return token
 
@@ -122,11 +122,11 @@ class Gate:
     async def _check_password(
         self, address: IPAddress, offered: bytes | None, challenge: str
     ) -> None:
-        if self._door.password is None:
+        if self._gatekeeper.password is None:
             raise HTTPException(400, "rigserve has no password")
         headers = {"WWW-Authenticate": f'{challenge} realm="rigserve"'}
         if offered is None:
             raise HTTPException(401, "the password is needed", headers)
-        if not await self._door.password.accepts(address, offered):
+        if not await self._gatekeeper.password.accepts(address, offered):
             self._complaints.log("wrong password from web client %s", address)
             raise HTTPException(401, "wrong password, or too many tries", headers)

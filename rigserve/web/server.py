@@ -19,20 +19,20 @@ from hypercorn.trio.tcp_server import TCPServer
 from hypercorn.trio.worker_context import WorkerContext
 from hypercorn.typing import ConnectionState
 
-from rigserve.net.access import IPAddress
-from rigserve.net.connection import Connection, Gone
-from rigserve.net.listen import Door, Service
+from rigserve.server.access import IPAddress
+from rigserve.server.connection import Connection, Gone
+from rigserve.server.listen import Gatekeeper, Service
 from rigserve.station.radio import Radio
 
 from .app import build_app
 from .feed import Feed
 
-MOST_CONNECTIONS = 200
+MAX_CONNECTIONS = 200
 """Well below the door's limit, so that the web cannot crowd out the station's programs."""
-MOST_PER_ADDRESS = 50
-LONGEST_REQUEST = 32 * 1024
+MAX_PER_ADDRESS = 50
+MAX_REQUEST = 32 * 1024
 """Bytes read from a connection. Each carries one request."""
-LONGEST_SILENCE = 20.0
+MAX_SILENCE = 20.0
 """Seconds for which a connection may go without a word from us. Streams speak every second."""
 
 log = logging.getLogger(__name__)
@@ -50,31 +50,33 @@ TOO_MANY = _plain_reply("503 Service Unavailable", "rigserve has too many connec
 async def serve_web(
     radios: Sequence[Radio],
     listeners: Sequence[socket.socket],
-    door: Door,
+    gatekeeper: Gatekeeper,
     host_names: Sequence[str],
 ) -> None:
     """Serve on sockets that are listening already, until cancelled. The caller closes them."""
-    site = Site(radios, door, host_names)
+    site = Site(radios, gatekeeper, host_names)
     async with trio.open_nursery() as nursery:
         nursery.start_soon(site.feed.run)
-        await door.listen(listeners, Service(site.serve, NOT_ALLOWED, TOO_MANY))
+        await gatekeeper.listen(listeners, Service(site.serve, NOT_ALLOWED, TOO_MANY))
 
 
 class Site:
-    def __init__(self, radios: Sequence[Radio], door: Door, host_names: Sequence[str]) -> None:
+    def __init__(
+        self, radios: Sequence[Radio], gatekeeper: Gatekeeper, host_names: Sequence[str]
+    ) -> None:
         self.feed = Feed(radios)
-        self._app = ASGIWrapper(cast(Any, build_app(self.feed, door, host_names)))
+        self._app = ASGIWrapper(cast(Any, build_app(self.feed, gatekeeper, host_names)))
         self._open = Counter[IPAddress]()
         self._config = config = Config()
         config.errorlog = log
         config.include_server_header = False
         config.keep_alive_max_requests = config.h2_max_concurrent_streams = 1
         # Hypercorn deadlocks if this queue fills behind a request that was refused unread.
-        config.max_app_queue_size = 2 * LONGEST_REQUEST
+        config.max_app_queue_size = 2 * MAX_REQUEST
 
     async def serve(self, connection: Connection) -> None:
         address = connection.address
-        if self._open.total() >= MOST_CONNECTIONS or self._open[address] >= MOST_PER_ADDRESS:
+        if self._open.total() >= MAX_CONNECTIONS or self._open[address] >= MAX_PER_ADDRESS:
             with contextlib.suppress(Gone):
                 await connection.send(TOO_MANY)
             return
@@ -114,7 +116,7 @@ class _Stream:
         self._received = 0
         self._closed = False
         self._waits: set[trio.CancelScope] = set()
-        life.relative_deadline = LONGEST_SILENCE
+        life.relative_deadline = MAX_SILENCE
 
     @contextlib.contextmanager
     def _until_closed(self) -> Iterator[None]:
@@ -134,7 +136,7 @@ class _Stream:
 
     async def receive_some(self, max_bytes: int) -> bytes:
         with self._until_closed():
-            if self._received >= LONGEST_REQUEST:
+            if self._received >= MAX_REQUEST:
                 await trio.sleep_forever()  # rather than hang up before the refusal is out
             data = await self._connection.receive()
         self._received += len(data)
@@ -143,7 +145,7 @@ class _Stream:
     async def send_all(self, data: bytes) -> None:
         with self._until_closed():
             await self._connection.send(data)
-        self._life.relative_deadline = LONGEST_SILENCE
+        self._life.relative_deadline = MAX_SILENCE
 
     async def send_eof(self) -> None:
         """The door closes the socket."""

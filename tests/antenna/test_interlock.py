@@ -3,7 +3,7 @@
 import pytest
 import trio
 
-from rigserve.station.clients import Parting
+from rigserve.station.clients import DisconnectKind
 from rigserve_backends.errors import Rejected
 from rigserve_backends.items import FREQ
 from rigserve_backends.link.port import ModemLine
@@ -100,7 +100,7 @@ async def test_others_are_served_and_a_held_key_can_be_called_off(autojump_clock
                 if end == "unkey":
                     await station.radio.set_ptt(other, Ptt.OFF)
                 else:
-                    station.radio.part(station.client, Parting.ABRUPT)
+                    station.radio.part(station.client, DisconnectKind.ABRUPT)
         await trio.sleep(5)
         assert not station.steppir.moving and not station.rig.device.transmitting
 

@@ -6,8 +6,8 @@ from ipaddress import ip_network
 import pytest
 import trio
 
-from rigserve.net.access import AccessRules
 from rigserve.radioinfo.listener import MODEL, QUIET_AFTER, Listener
+from rigserve.server.access import AccessRules
 from rigserve.station.radio import Radio
 from rigserve.station.settings import RadioSettings
 from rigserve.station.station import run_radios

@@ -11,13 +11,13 @@ from rigserve_backends.link.address import (
     TcpAddress,
     parse_address,
 )
-from rigserve_backends.link.channel import Channel, Timing
+from rigserve_backends.link.exchanger import Exchanger, Timing
 from rigserve_backends.link.link import Link
 from rigserve_backends.link.priority import Priority, urgency
 from rigserve_backends.simulators.device import Device
 from rigserve_backends.simulators.wire import Wire
 from rigserve_backends.vocabulary import RawCommand
-from tests.support.bench import running
+from tests.support.driver import running
 
 
 class Lines:
@@ -47,7 +47,7 @@ class Shouter(Device):
 async def talking(on_frame=lambda frame: None, **timing):
     wire = Wire(Shouter(), byte_time=0.001)
     link = Link("test", wire.open, byte_time=0.001)
-    channel = Channel(link, Lines(), Timing(**timing), on_frame)
+    channel = Exchanger(link, Lines(), Timing(**timing), on_frame)
     async with running(wire.run, link.run):
         await link.tried()
         yield channel, wire
@@ -154,7 +154,7 @@ async def test_unplugging_fails_the_exchange_at_once_and_the_link_returns(autoju
 
 async def test_a_fault_in_one_driver_spares_the_port(autojump_clock):
     async with talking() as (channel, _):
-        Channel(channel.link, Lines(), Timing(), lambda frame: 1 / 0)
+        Exchanger(channel.link, Lines(), Timing(), lambda frame: 1 / 0)
         assert await ask(channel, b"a") == b"A"
 
 

@@ -8,13 +8,13 @@ import trio.testing
 
 from rigserve.cat.options import CatOptions
 from rigserve.cat.session import serve_connection
-from rigserve.net.connection import StreamConnection
+from rigserve.server.connection import StreamConnection
 from rigserve_backends.items import FREQ, SPLIT, VFO
 from rigserve_backends.vocabulary import Mode, Split, Vfo
-from tests.support.bench import running
+from tests.support.driver import running
 from tests.support.station import rig
 
-PATIENCE = 30
+TIMEOUT = 30
 N1MM_OPENING = "FR1;IF;FR0;AI0;"
 N1MM_POLL = "IF;FA;FB;AG0;"
 
@@ -29,7 +29,7 @@ class Logger:
 
     async def frame(self):
         """Empty once the server has hung up."""
-        with trio.fail_after(PATIENCE):
+        with trio.fail_after(TIMEOUT):
             while b";" not in self._heard:
                 if not (data := await self.stream.receive_some()):
                     return ""
@@ -95,6 +95,6 @@ def vfo_commands(made):
 
 
 async def until(condition):
-    with trio.fail_after(PATIENCE):
+    with trio.fail_after(TIMEOUT):
         while not condition():
             await trio.sleep(0.005)

@@ -3,7 +3,7 @@ import re
 import pytest
 import trio
 
-from rigserve.net.visit import LONGEST_COMMAND
+from rigserve.server.session import MAX_COMMAND
 from rigserve_backends.catalogue import all_models
 from rigserve_backends.items import FREQ, FUNC, LEVEL, MODE, POWER, RIT, VFO, WIDTH, XIT
 from rigserve_backends.simulators.catalogue import all_simulators
@@ -65,7 +65,7 @@ async def test_a_bad_command_gets_one_question_mark_and_changes_nothing(bad, aut
 
 async def test_an_overlong_command_is_refused_whole(autojump_clock):
     async with logging_on() as (made, logger):
-        await logger.send("x" * (LONGEST_COMMAND + 1))
+        await logger.send("x" * (MAX_COMMAND + 1))
         assert await logger.frame() == "?;"
         assert await logger.ask("TX;") == ""
         assert not made.device.transmitting

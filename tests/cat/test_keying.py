@@ -3,7 +3,7 @@ import contextlib
 import pytest
 import trio
 
-from rigserve.cat.keying import MOST_WAITING
+from rigserve.cat.keying import MAX_WAITING
 from rigserve.station.antenna_contract import AntennaStatus
 from rigserve_backends.items import FUNC
 from rigserve_backends.vocabulary import Func, Ptt
@@ -169,7 +169,7 @@ async def test_a_key_held_too_long_is_refused_with_all_behind_it(autojump_clock)
 
 async def test_only_so_much_may_wait_for_the_antenna(autojump_clock):
     async with behind_antenna() as (_, logger, _):
-        assert await logger.ask("KY E;" * (MOST_WAITING + 2) + "KY;") == "?;KY1;"
+        assert await logger.ask("KY E;" * (MAX_WAITING + 2) + "KY;") == "?;KY1;"
 
 
 async def test_morse_goes_out_without_its_padding(autojump_clock):

@@ -13,14 +13,14 @@ import trio.testing
 from rigserve.cat import device
 from rigserve.cat.options import CatOptions
 from rigserve.cat.server import cat_pty, cat_service, serve_cat_device, serve_cat_pty
-from rigserve.net.access import AccessRules
-from rigserve.net.connection import StreamConnection
-from rigserve.net.listen import Door, bind
+from rigserve.server.access import AccessRules
+from rigserve.server.connection import StreamConnection
+from rigserve.server.listen import Gatekeeper, bind
 from rigserve_backends.errors import ConfigError
 from rigserve_backends.items import FREQ
 from rigserve_backends.vocabulary import Vfo
 from tests.cat.logger import Logger, until
-from tests.support.bench import running
+from tests.support.driver import running
 from tests.support.station import rig
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs a pty")
@@ -32,15 +32,15 @@ def fast_rig():
 
 @contextlib.asynccontextmanager
 async def cat_port(**door_options):
-    door = Door(AccessRules(), **door_options)
+    gatekeeper = Gatekeeper(AccessRules(), **door_options)
     with bind("127.0.0.1", 0)[0] as listener:
 
         async def dial():
             return Logger(await trio.open_tcp_stream(*listener.getsockname()))
 
         async with fast_rig() as made:
-            service = cat_service(made.radio, door, CatOptions())
-            async with running(functools.partial(door.listen, [listener], service)):
+            service = cat_service(made.radio, gatekeeper, CatOptions())
+            async with running(functools.partial(gatekeeper.listen, [listener], service)):
                 yield made, dial
 
 
@@ -76,7 +76,7 @@ async def test_who_has_control(address, rules, controls, autojump_clock):
     ours, theirs = trio.testing.memory_stream_pair()
     connection = StreamConnection(theirs, "logger", ip_address(address))
     async with fast_rig() as made:
-        service = cat_service(made.radio, Door(rules), CatOptions())
+        service = cat_service(made.radio, Gatekeeper(rules), CatOptions())
         async with running(functools.partial(service.serve, connection)):
             answer = await Logger(ours).ask("FA00007000000;FA;")
     assert answer == ("FA00007000000;" if controls else "?;FA00014074000;")

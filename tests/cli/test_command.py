@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import rigserve
-from rigserve.cli.logs import printable
+from rigserve.runtime.logs import printable
 from rigserve_backends.items import FREQ
 from rigserve_backends.simulators.catalogue import make_simulator
 from rigserve_backends.vocabulary import Vfo

@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rigserve.cli.assemble import assemble
-from rigserve.cli.configure import configure
-from rigserve.cli.flags import draft_from, make_parser, parse_flags
-from rigserve.cli.options import ANTENNA, RADIO, STATION
+from rigserve.config.configure import configure
+from rigserve.config.flags import make_parser, parse_flags, raw_config_from
+from rigserve.config.options import ANTENNA, RADIO, STATION
+from rigserve.runtime.assemble import assemble
 from rigserve_backends.errors import ConfigError
 from rigserve_backends.link.port import ModemLine
 
@@ -20,8 +20,8 @@ KENWOOD = 'format = 1\n[[radio]]\nmodel = "ts870s"\ndevice = "/dev/ttyUSB0"\n'
 
 
 def read(*argv):
-    draft = draft_from(parse_flags(make_parser(), list(map(str, argv))))
-    return configure(draft), draft.findings.warnings
+    raw = raw_config_from(parse_flags(make_parser(), list(map(str, argv))))
+    return configure(raw), raw.diagnostics.warnings
 
 
 def flags(line):

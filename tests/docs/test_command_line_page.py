@@ -1,6 +1,6 @@
 import pytest
 
-from rigserve.cli.options import ANTENNA, CONF, IGNORED_CONF, IGNORED_FLAGS, RADIO, STATION
+from rigserve.config.options import ANTENNA, CONF, IGNORED_CONF, IGNORED_FLAGS, RADIO, STATION
 from tests.support.generated import assert_current, table
 
 

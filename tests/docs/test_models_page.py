@@ -11,10 +11,10 @@ from rigserve_backends import items
 from rigserve_backends.catalogue import all_models
 from rigserve_backends.model import Attachment
 from rigserve_backends.vocabulary import Mode, Vfo
-from tests.support.bench import build_bench
+from tests.support.driver import build_driver
 from tests.support.generated import DOCS, assert_current, table
 from tests.support.live import live
-from tests.support.process import PATIENCE
+from tests.support.process import TIMEOUT
 
 FEATURES = {
     "mode": [items.MODE[Vfo.A]],
@@ -38,7 +38,7 @@ FEATURES = {
 def features(model):
     if model.attachment is Attachment.NETWORK:
         return "Those of the far end"
-    driver = build_bench(model.name).driver
+    driver = build_driver(model.name).driver
     offered = driver.setters.keys() | driver.actions.keys()
     found = [name for name, keys in FEATURES.items() if offered.intersection(keys)]
     found += ["data modes"] * (Mode.PKTUSB in driver.specs.modes)
@@ -98,13 +98,13 @@ def test_the_example_tunes_a_radio(backend):
     example = re.search(r"(?s)```python\n(.*?)```", PAGE)[1]
     with live("ts870s", tcp=True) as radio:
         command = [sys.executable, "-c", example, radio.address, backend]
-        done = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE)
+        done = subprocess.run(command, capture_output=True, text=True, timeout=TIMEOUT)
         assert (done.stdout, done.stderr) == ("7030000\n", "")
         assert radio.observe(items.MODE[Vfo.A]) is Mode.CW
 
 
 def test_the_public_names_exist():
-    made = build_bench("ts870s")
+    made = build_driver("ts870s")
     examples = {"Model": all_models()[0], "Link": made.link, "Driver": made.driver}
     rows = re.findall(r"(?m)^\| (`.*`) \| (.*) \|$", PAGE.partition("These names are public")[2])
     assert rows

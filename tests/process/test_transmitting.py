@@ -7,7 +7,7 @@ import time
 
 import pytest
 
-from rigserve.net.visit import ONE_SHOT
+from rigserve.server.session import ONE_SHOT
 from rigserve_backends.items import FREQ, MODE, PTT
 from rigserve_backends.vocabulary import Mode, Ptt, Vfo
 from tests.process.stations import KEYINGS, OK, REFUSED, WITH_BUGS, station, wait_online

@@ -2,10 +2,10 @@
 
 import sys
 
-from rigserve.cli import serve
 from rigserve.cli.main import main
 from rigserve.rigctld.parser import Parser
-from rigserve_backends.radios.kenwood.tuning import Tuning
+from rigserve.runtime import serve
+from rigserve_backends.radios.kenwood.vfo_control import Tuning
 
 feed, write_frequency = Parser.feed, Tuning.write_frequency
 

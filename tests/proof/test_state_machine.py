@@ -24,9 +24,9 @@ from hypothesis.stateful import (
 from rigserve_backends.items import FREQ, MODE, PTT, VFO
 from rigserve_backends.link.port import ModemLine
 from rigserve_backends.vocabulary import Mode, Ptt, Vfo
-from tests.proof.air import OFFLINE_FOR_CERTAIN
-from tests.proof.cable import COUNTED_FAULTS
-from tests.proof.talkers import LONGEST_REPLY, CatTalker, RigctldTalker
+from tests.proof.air_invariants import OFFLINE_FOR_CERTAIN
+from tests.proof.clients import MAX_REPLY, CatTalker, RigctldTalker
+from tests.proof.wire_invariants import COUNTED_FAULTS
 from tests.proof.world import Setup, Stepper
 
 NOT_17_METRES = ((14_000_000, 14_350_000), (21_000_000, 21_450_000))
@@ -36,11 +36,11 @@ SETUPS = {
     "polled, by line": Setup("delta2", line=ModemLine.RTS, guard=0.03, tells_ptt=False),
     "polled, by command": Setup("omni6", guard=0.02),
 }
-MOST_TALKERS = 6
+MAX_TALKERS = 6
 
 WALK = 30
 
-slots = range(MOST_TALKERS)
+slots = range(MAX_TALKERS)
 pauses = [0, 0.002, 0.01, 0.04, 0.15, 0.6, 1.5]
 bands = [14_200_000, 14_200_000, 14_260_000, 18_100_000, 21_200_000]
 modes = [Mode.CW, Mode.USB, Mode.LSB]
@@ -54,7 +54,7 @@ steps = []
 
 
 async def answered(order):
-    with trio.move_on_after(LONGEST_REPLY):  # `check_patience` will tell
+    with trio.move_on_after(MAX_REPLY):  # `check_patience` will tell
         while order is not None and order.answered is None:
             await trio.sleep(0.02)
 
@@ -95,8 +95,8 @@ class Station(RuleBasedStateMachine):
     def talker(self, slot):
         """The last but one speaks CAT, and the last only watches. Each returns after leaving."""
         if slot not in self._slots:
-            kind = CatTalker if slot == MOST_TALKERS - 2 else RigctldTalker
-            self._slots[slot] = self.world.connect(kind, controls=slot < MOST_TALKERS - 1)
+            kind = CatTalker if slot == MAX_TALKERS - 2 else RigctldTalker
+            self._slots[slot] = self.world.connect(kind, controls=slot < MAX_TALKERS - 1)
         return self._slots[slot]
 
     def unique(self, band):
@@ -107,7 +107,7 @@ class Station(RuleBasedStateMachine):
     def begin(self, mode):
         async def settle_in():
             self.world.device.operate(MODE[Vfo.A], mode)
-            for slot in range(MOST_TALKERS):
+            for slot in range(MAX_TALKERS):
                 self.talker(slot)
             await trio.sleep(2)
 

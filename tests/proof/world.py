@@ -12,18 +12,18 @@ import trio.testing
 
 from rigserve.cat.options import CatOptions
 from rigserve.cat.server import cat_service
-from rigserve.net.access import AccessRules
-from rigserve.net.listen import Door
 from rigserve.rigctld.options import RigctldOptions
 from rigserve.rigctld.server import rigctld_service
+from rigserve.server.access import AccessRules
+from rigserve.server.listen import Gatekeeper
 from rigserve_backends.items import FREQ
 from rigserve_backends.link.port import ModemLine
 from rigserve_backends.vocabulary import Vfo
-from tests.proof.air import Air
-from tests.proof.cable import Cable
-from tests.proof.talkers import CatTalker, RigctldTalker
-from tests.proof.values import Values
-from tests.support.bench import running
+from tests.proof.air_invariants import Air
+from tests.proof.clients import CatTalker, RigctldTalker
+from tests.proof.value_invariants import Values
+from tests.proof.wire_invariants import Cable
+from tests.support.driver import running
 from tests.support.rigctld import MemoryServer
 from tests.support.station import build_rig, run_rig
 from tests.support.steppir import add_tower
@@ -81,13 +81,16 @@ class World:
     @contextlib.asynccontextmanager
     async def running(self):
         """rigserve is stopped at the end of the block, with its clients still connected."""
-        radio, door = self.rig.radio, Door(AccessRules(read_only=(ip_network(WATCHERS),)))
+        radio, gatekeeper = (
+            self.rig.radio,
+            Gatekeeper(AccessRules(read_only=(ip_network(WATCHERS),))),
+        )
         jobs = (*self.tower.jobs, self._keep_looking)
         async with running() as self._tasks, run_rig(self.rig, *jobs):
-            rigctld = rigctld_service(radio, door, RigctldOptions(vfo_mode=True))
+            rigctld = rigctld_service(radio, gatekeeper, RigctldOptions(vfo_mode=True))
             self._servers = {
                 RigctldTalker: MemoryServer(rigctld, self._tasks),
-                CatTalker: MemoryServer(cat_service(radio, door, CatOptions()), self._tasks),
+                CatTalker: MemoryServer(cat_service(radio, gatekeeper, CatOptions()), self._tasks),
             }
             await trio.sleep(1)
             yield

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rigserve.radioinfo.datagram import LONGEST_DATAGRAM, RadioInfo, build, parse
+from rigserve.radioinfo.datagram import MAX_DATAGRAM, RadioInfo, build, parse
 
 HEAD = b'<?xml version="1.0" encoding="utf-8"?>\r\n'
 
@@ -61,7 +61,7 @@ def test_missing_and_unknown_fields_do_no_harm(data):
         b'<!DOCTYPE RadioInfo [<!ENTITY f "352211">]>' + document("<Freq>&f;</Freq>"),
         ('<!DOCTYPE a [<!ENTITY f "1">]>' + document().decode()).encode("utf-16"),
         document("<Freq>1&f;</Freq>"),
-        document() + b" " * LONGEST_DATAGRAM,
+        document() + b" " * MAX_DATAGRAM,
         *(document(f"<Freq>{x}</Freq>") for x in ("-1", "1e9", "1_0", "14.5", "\u0663", "9" * 12)),
         document("<Freq>1</Freq><Freq>2</Freq>"),
         document("<Freq>1</Freq><TXFreq>soon</TXFreq>"),

@@ -12,7 +12,7 @@ from rigserve.radioinfo.datagram import RadioInfo, parse
 from rigserve_backends.items import FREQ
 from rigserve_backends.link.address import TcpAddress
 from rigserve_backends.vocabulary import Mode, Ptt, Vfo
-from tests.support.bench import running
+from tests.support.driver import running
 from tests.support.station import rig
 
 

@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from trio.testing import MockClock
 
-from rigserve.net.access import AccessRules
 from rigserve.rigctld.command import Trait
 from rigserve.rigctld.table import COMMANDS
+from rigserve.server.access import AccessRules
 from rigserve_backends.items import FREQ
 from rigserve_backends.link.link import TRACE
 from rigserve_backends.vocabulary import Vfo

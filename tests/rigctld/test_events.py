@@ -4,13 +4,13 @@ import socket
 
 import trio
 
-from rigserve.net.access import AccessRules
-from rigserve.net.listen import Door, bind
 from rigserve.rigctld.server import rigctld_service
+from rigserve.server.access import AccessRules
+from rigserve.server.listen import Gatekeeper, bind
 from rigserve_backends.items import FREQ, MODE
 from rigserve_backends.vocabulary import Vfo
 from tests.rigctld.talk import script, talking
-from tests.support.bench import running
+from tests.support.driver import running
 from tests.support.rigctld import OK
 from tests.support.station import rig
 
@@ -105,9 +105,9 @@ async def test_a_slow_subscriber_gets_the_latest_and_can_still_ask(autojump_cloc
 
 async def test_a_slow_subscriber_on_a_real_socket_has_a_small_backlog():
     [listener] = bind("127.0.0.1", 0)
-    door = Door(AccessRules())
+    gatekeeper = Gatekeeper(AccessRules())
     async with rig("dummy") as made, running() as tasks:
-        tasks.start_soon(door.listen, [listener], rigctld_service(made.radio, door))
+        tasks.start_soon(gatekeeper.listen, [listener], rigctld_service(made.radio, gatekeeper))
         with trio.socket.socket() as sock, trio.fail_after(60):
             sock.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
             await sock.connect(listener.getsockname())

@@ -7,7 +7,7 @@ from rigserve_backends.errors import LinkDown, NoAnswer, Rejected
 from rigserve_backends.items import FREQ, PTT, RAW
 from rigserve_backends.link.port import ModemLine
 from rigserve_backends.vocabulary import Ptt, RawCommand, Vfo
-from tests.support.bench import running
+from tests.support.driver import running
 from tests.support.station import build_rig, rig, run_rig
 from tests.support.steppir import shack
 

@@ -3,13 +3,13 @@
 import pytest
 import trio
 
-from rigserve.station.clients import Parting
-from rigserve.station.morse import sending_time
+from rigserve.station.clients import DisconnectKind
+from rigserve.station.transmit.morse import sending_time
 from rigserve_backends.errors import InvalidArgument, NotAvailable, Rejected, RigError
 from rigserve_backends.items import FREQ, LEVEL, PTT, RAW, VFO_OP
 from rigserve_backends.link.port import ModemLine
 from rigserve_backends.vocabulary import Level, Mode, Ptt, RawCommand, Vfo, VfoOp
-from tests.support.bench import running
+from tests.support.driver import running
 from tests.support.station import build_rig, rig, run_rig
 
 A, B = FREQ[Vfo.A], FREQ[Vfo.B]
@@ -67,7 +67,7 @@ async def test_a_bystander_that_vanishes_changes_nothing(autojump_clock, line):
 async def test_a_polite_owner_leaves_an_over_that_anyone_may_use(autojump_clock, line):
     async with rig(ptt_line=line) as r:
         owner = await keyed(r)
-        r.radio.part(owner, Parting.POLITE)
+        r.radio.part(owner, DisconnectKind.POLITE)
         r.radio.leave(owner)
         await trio.sleep(30)
         assert r.device.transmitting

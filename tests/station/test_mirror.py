@@ -8,7 +8,7 @@ import trio
 from rigserve_backends.errors import LinkDown, NoAnswer, PoweredOff, Rejected, RigError
 from rigserve_backends.items import FREQ, LEVEL, MODE, POWER, VFO
 from rigserve_backends.vocabulary import Level, Mode, Vfo
-from tests.support.bench import running
+from tests.support.driver import running
 from tests.support.station import build_rig, rig, run_rig
 
 A, B = FREQ[Vfo.A], FREQ[Vfo.B]

@@ -3,13 +3,13 @@
 import pytest
 import trio
 
-from rigserve.station.clients import Parting
-from rigserve.station.morse import MOST_QUEUED
+from rigserve.station.clients import DisconnectKind
+from rigserve.station.transmit.morse import MAX_QUEUED
 from rigserve_backends.errors import Rejected, RigError
 from rigserve_backends.items import ANTENNA, FREQ, MEMORY, PTT, RAW, SEND_VOICE
 from rigserve_backends.link.port import ModemLine
 from rigserve_backends.vocabulary import Mode, Ptt, RawCommand, Vfo
-from tests.support.bench import running
+from tests.support.driver import running
 from tests.support.station import rig
 from tests.support.steppir import shack
 
@@ -35,7 +35,7 @@ async def test_a_crash_ends_the_wait_for_a_turn(autojump_clock):
 async def test_a_key_left_behind_by_a_client_that_crashed_is_not_sent(autojump_clock):
     async with rig() as r:
         client = r.client()
-        r.radio.part(client, Parting.ABRUPT)
+        r.radio.part(client, DisconnectKind.ABRUPT)
         with pytest.raises(Rejected, match="has gone"):
             await r.radio.set_ptt(client, Ptt.ON)
         assert b"TX" not in r.wire.sent()
@@ -135,7 +135,7 @@ async def test_morse_does_not_queue_without_end(autojump_clock):
     async with rig() as r:
         client = r.client()
         await r.radio.set_mode(client, Mode.CW)
-        await r.radio.send_morse(client, "E" * MOST_QUEUED)
+        await r.radio.send_morse(client, "E" * MAX_QUEUED)
         with pytest.raises(Rejected, match="would be waiting"):
             await r.radio.send_morse(client, "E" * 100)
 
@@ -143,7 +143,7 @@ async def test_morse_does_not_queue_without_end(autojump_clock):
 async def test_a_key_does_not_wait_for_the_antenna_on_behalf_of_a_script(autojump_clock):
     async with shack() as s:
         await s.tune(21_200_000)
-        s.radio.part(s.client, Parting.POLITE)
+        s.radio.part(s.client, DisconnectKind.POLITE)
         with pytest.raises(Rejected, match="left while"):
             await s.key()
 

@@ -12,7 +12,7 @@ import pytest
 from anyio.from_thread import start_blocking_portal
 
 from rigserve.cli.simulate import serve_tcp
-from rigserve.net.listen import bind
+from rigserve.server.listen import bind
 from rigserve_backends.catalogue import find_model
 from rigserve_backends.simulators.catalogue import make_simulator
 from rigserve_backends.simulators.pty import Pty

@@ -9,7 +9,7 @@ import anyio
 from rigserve_backends.link.port import ModemLine, Port, SerialSettings
 from rigserve_backends.probing.line import Line
 from rigserve_backends.simulators.wire import Wire
-from tests.support.bench import running
+from tests.support.driver import running
 
 
 def as_heard(data, sent, baud, *, sample_at=0.5, keeps_broken=True):

@@ -10,7 +10,7 @@ import sys
 import threading
 import time
 
-PATIENCE = 30
+TIMEOUT = 30
 """Seconds to wait for anything that should happen. Only a failing test takes this long."""
 
 RIGSERVE = (sys.executable, "-m", "rigserve")
@@ -18,7 +18,7 @@ RIGSERVE = (sys.executable, "-m", "rigserve")
 
 def eventually(condition, what="the condition"):
     """For state in another process, which gives no event to wait on."""
-    deadline = time.monotonic() + PATIENCE
+    deadline = time.monotonic() + TIMEOUT
     while not (result := condition()):
         assert time.monotonic() < deadline, f"{what} never came true"
         time.sleep(0.02)
@@ -28,7 +28,7 @@ def eventually(condition, what="the condition"):
 def run_rigserve(*arguments, **options):
     """Run a command that ends by itself."""
     command = [*RIGSERVE, *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE, **options)
+    return subprocess.run(command, capture_output=True, text=True, timeout=TIMEOUT, **options)
 
 
 class Program:
@@ -63,13 +63,13 @@ class Program:
 
     def wait_for_log(self, pattern):
         with self._wrote:
-            self._wrote.wait_for(lambda: re.search(pattern, self.log) or self._ended, PATIENCE)
+            self._wrote.wait_for(lambda: re.search(pattern, self.log) or self._ended, TIMEOUT)
         found = re.search(pattern, self.log)
         assert found, f"no {pattern!r} in:\n{self.log}"
         return found
 
     def wait(self):
-        status = self.process.wait(PATIENCE)
+        status = self.process.wait(TIMEOUT)
         self._reader.join(2)
         return status
 
@@ -114,7 +114,7 @@ class Client:
     """A blocking connection to a rigctld port."""
 
     def __init__(self, port, host="127.0.0.1"):
-        self.socket = socket.create_connection((host, port), timeout=PATIENCE)
+        self.socket = socket.create_connection((host, port), timeout=TIMEOUT)
         self._lines = self.socket.makefile("rb")
 
     def send(self, text):

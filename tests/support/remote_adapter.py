@@ -8,7 +8,7 @@ import anyio
 from anyio.abc import SocketListener
 from serial.rfc2217 import PortManager
 
-from rigserve.net.listen import bind
+from rigserve.server.listen import bind
 from rigserve_backends.errors import LinkDown
 from rigserve_backends.link.port import ModemLine
 

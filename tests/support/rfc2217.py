@@ -9,7 +9,7 @@ import serial
 from serial.rfc2217 import PortManager
 
 from rigserve_backends.simulators.catalogue import make_simulator
-from tests.support.process import PATIENCE
+from tests.support.process import TIMEOUT
 
 
 class Adapter(serial.SerialBase):
@@ -61,8 +61,8 @@ def serial_server(connections=1):
                         adapter.radio.receive(byte)
 
     with socket.create_server(("127.0.0.1", 0)) as listener:
-        listener.settimeout(PATIENCE)
+        listener.settimeout(TIMEOUT)
         thread = threading.Thread(target=serve, daemon=True)
         thread.start()
         yield f"rfc2217://127.0.0.1:{listener.getsockname()[1]}", adapter
-        thread.join(PATIENCE)
+        thread.join(TIMEOUT)

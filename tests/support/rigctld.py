@@ -12,16 +12,16 @@ from ipaddress import ip_address
 
 import trio
 
-from rigserve.net.access import AccessRules
-from rigserve.net.connection import RECEIVE_SIZE, Connection, Gone
-from rigserve.net.listen import Door
 from rigserve.rigctld.options import RigctldOptions
 from rigserve.rigctld.server import rigctld_service
+from rigserve.server.access import AccessRules
+from rigserve.server.connection import RECEIVE_SIZE, Connection, Gone
+from rigserve.server.listen import Gatekeeper
 from rigserve_backends.changes import Changes
-from tests.support.bench import running
+from tests.support.driver import running
 
 OK = "RPRT 0\n"
-PATIENCE = 30
+TIMEOUT = 30
 
 
 class MemoryClient:
@@ -42,7 +42,7 @@ class MemoryClient:
         self.sent += text if isinstance(text, bytes) else text.encode("latin-1")
         self.changes.notify()
 
-    async def reply(self, patience=PATIENCE):
+    async def reply(self, patience=TIMEOUT):
         """The next reply or event; empty once the server has hung up. Raises TooSlowError."""
         with trio.fail_after(patience):
             await self.changes.wait_for(lambda: self.unread or self.hung_up)
@@ -72,7 +72,7 @@ class MemoryClient:
         self.changes.notify()
 
     async def wait_hung_up(self):
-        with trio.fail_after(PATIENCE):
+        with trio.fail_after(TIMEOUT):
             await self.changes.wait_for(lambda: self.hung_up)
 
 
@@ -110,7 +110,7 @@ class MemoryConnection(Connection):
 
 
 class MemoryServer:
-    """Serves any dialect's `Service`. Turning an address away is the real `Door`'s job."""
+    """Serves any dialect's `Service`. Turning an address away is the real `Gatekeeper`'s job."""
 
     def __init__(self, service, tasks):
         self._service = service
@@ -132,6 +132,6 @@ class MemoryServer:
 @contextlib.asynccontextmanager
 async def serving(radio, rules=None, **options):
     """`rules` are AccessRules; `options` are those of RigctldOptions."""
-    service = rigctld_service(radio, Door(rules or AccessRules()), RigctldOptions(**options))
+    service = rigctld_service(radio, Gatekeeper(rules or AccessRules()), RigctldOptions(**options))
     async with running() as tasks:
         yield MemoryServer(service, tasks)

@@ -11,7 +11,7 @@ from rigserve.station.station import run_radios
 from rigserve_backends.catalogue import find_model
 from rigserve_backends.simulators.device import SimulatedRadio
 from rigserve_backends.simulators.wire import Wire
-from tests.support.bench import build_bench, unwrapped
+from tests.support.driver import build_driver, unwrapped
 
 
 @dataclass
@@ -32,7 +32,7 @@ def build_rig(
     """`ptt_line` is a ModemLine; `timing` has fields of Timing, and `settings` of RadioSettings."""
     if baud is None and model == "ts870s":
         baud = 9600
-    made = build_bench(model, device=device, conf=conf, baud=baud, **(timing or {}))
+    made = build_driver(model, device=device, conf=conf, baud=baud, **(timing or {}))
     made.wire.ptt_line = ptt_line
     line = PttLine(made.link, ptt_line) if ptt_line else None
     radio = Radio(

@@ -11,8 +11,8 @@ import pytest
 import trio
 import trio.testing
 
-from rigserve.cli.notify import feed_watchdog, notify
-from tests.support.process import PATIENCE
+from rigserve.runtime.notify import feed_watchdog, notify
+from tests.support.process import TIMEOUT
 from tests.systemd.units import NAMES, Service, connect
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="systemd is Linux's")
@@ -26,7 +26,7 @@ def manager(monkeypatch):
         socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as sock,
     ):
         sock.bind(f"{folder}/notify")
-        sock.settimeout(PATIENCE)
+        sock.settimeout(TIMEOUT)
         monkeypatch.setenv("NOTIFY_SOCKET", sock.getsockname())
         monkeypatch.delenv("WATCHDOG_PID", raising=False)
         yield sock
@@ -38,7 +38,7 @@ def waiting(sock):
     with contextlib.suppress(BlockingIOError):
         while True:
             messages.append(sock.recv(100))
-    sock.settimeout(PATIENCE)
+    sock.settimeout(TIMEOUT)
     return messages
 
 

@@ -6,10 +6,10 @@ import subprocess
 
 import pytest
 
-from rigserve.cli.configure import configure
-from rigserve.cli.flags import draft_from, make_parser, parse_flags
-from rigserve.cli.unkey import PATIENCE
-from rigserve.station.supervisor import UNKEY_PATIENCE
+from rigserve.cli.unkey import TIMEOUT
+from rigserve.config.configure import configure
+from rigserve.config.flags import make_parser, parse_flags, raw_config_from
+from rigserve.station.supervisor import UNKEY_TIMEOUT
 from tests.support.programs import require
 from tests.systemd.units import FOLDER, NAMES, settings
 
@@ -46,7 +46,7 @@ def test_it_is_supervised(name):
     unit = settings(name)
     assert (unit["Type"], unit["Restart"]) == (["notify"], ["on-failure"])
     assert int(unit["WatchdogSec"][0]) > 0
-    assert int(unit["TimeoutStopSec"][0]) > PATIENCE + UNKEY_PATIENCE
+    assert int(unit["TimeoutStopSec"][0]) > TIMEOUT + UNKEY_TIMEOUT
     assert unit["RuntimeDirectoryPreserve"] == ["yes"]
 
 
@@ -60,5 +60,5 @@ def test_the_two_differ_only_in_what_they_run():
 def test_the_sample_flags_are_valid():
     (pair,) = shlex.split((FOLDER / "hf.conf").read_text(), comments=True)
     flags = pair.removeprefix("RIGSERVE_FLAGS=").split()
-    (radio,) = configure(draft_from(parse_flags(make_parser(), flags))).radios
+    (radio,) = configure(raw_config_from(parse_flags(make_parser(), flags))).radios
     assert radio.device.startswith("/dev/serial/by-id/")

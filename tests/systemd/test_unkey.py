@@ -13,7 +13,7 @@ from rigserve.station import supervisor
 from rigserve_backends.items import PTT
 from rigserve_backends.vocabulary import Ptt
 from tests.support.live import live
-from tests.support.process import PATIENCE, Server, eventually
+from tests.support.process import TIMEOUT, Server, eventually
 from tests.support.rfc2217 import serial_server
 from tests.systemd.units import NAMES, Service, connect
 
@@ -31,7 +31,7 @@ def kill_after(service, *commands):
 @pytest.fixture
 def impatient(monkeypatch):
     monkeypatch.setattr(unkey, "PATIENCE", 0.3)
-    monkeypatch.setattr(supervisor, "UNKEY_PATIENCE", 0.3)
+    monkeypatch.setattr(supervisor, "UNKEY_TIMEOUT", 0.3)
 
 
 @pytest.mark.parametrize(
@@ -123,7 +123,7 @@ def test_a_cat_pty_in_the_runtime_directory_comes_back_after_a_kill(tmp_path):
         server.wait_for_log("is ready")
         with open(os.open(link, os.O_RDWR | os.O_NOCTTY), "r+b", buffering=0) as port:
             port.write(b"ID;")
-            assert select.select([port], [], [], PATIENCE)[0]
+            assert select.select([port], [], [], TIMEOUT)[0]
             assert port.read(6) == b"ID019;"
 
 

@@ -7,8 +7,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-from rigserve.cli.options import RADIO
-from tests.support.process import PATIENCE, Client, Program
+from rigserve.config.options import RADIO
+from tests.support.process import TIMEOUT, Client, Program
 
 FOLDER = Path(__file__).resolve().parents[2] / "systemd"
 NAMES = ("rigserve.service", "rigserve@.service")
@@ -72,7 +72,7 @@ class Service:
             env={**os.environ, **self.environment()},
             capture_output=True,
             text=True,
-            timeout=PATIENCE,
+            timeout=TIMEOUT,
         )
 
     @property

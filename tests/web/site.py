@@ -9,12 +9,12 @@ import h11
 import trio
 import trio.testing
 
-from rigserve.net.access import AccessRules
-from rigserve.net.connection import StreamConnection
-from rigserve.net.listen import Door
+from rigserve.server.access import AccessRules
+from rigserve.server.connection import StreamConnection
+from rigserve.server.listen import Gatekeeper
 from rigserve.station.station import run_radios
 from rigserve.web.server import Site
-from tests.support.bench import running, unwrapped
+from tests.support.driver import running, unwrapped
 from tests.support.station import build_rig
 
 
@@ -135,7 +135,7 @@ async def web(*rigs, jobs=(), host_names=(), **rules):
     rigs = rigs or [build_rig()]
     radios = [each.radio for each in rigs]
     jobs = [*jobs, *(job for each in rigs for job in (each.wire.run, each.radio.link.run))]
-    site = Site(radios, Door(AccessRules(**rules)), host_names)
+    site = Site(radios, Gatekeeper(AccessRules(**rules)), host_names)
     with unwrapped():
         async with run_radios(radios, jobs), running(site.feed.run) as tasks:
             for radio in radios:

@@ -8,7 +8,7 @@ import trio
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rigserve.web.commands import COMMANDS, STOP_PATIENCE
+from rigserve.web.commands import COMMANDS, STOP_TIMEOUT
 from rigserve.web.fields import HIGHEST_FREQUENCY, Fields
 from rigserve_backends.errors import InvalidArgument
 from rigserve_backends.items import FREQ, MODE, PTT
@@ -127,7 +127,7 @@ async def test_a_silent_radio_neither_holds_up_another_nor_passes_for_stopped(au
         await trio.sleep(0.3)
         assert not healthy.device.transmitting
         reply = await call.reply()
-        assert trio.current_time() - began < STOP_PATIENCE + 0.1
+        assert trio.current_time() - began < STOP_TIMEOUT + 0.1
         assert reply.status == 503
         assert reply.error.startswith("a: ")
         assert reply.error.endswith("; b: stopped")

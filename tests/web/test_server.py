@@ -9,11 +9,11 @@ import pytest
 import trio
 import trio.testing
 
-from rigserve.net.access import AccessRules
-from rigserve.net.listen import Door, bind
+from rigserve.server.access import AccessRules
+from rigserve.server.listen import Gatekeeper, bind
 from rigserve.web import server
-from rigserve.web.app import MOST_VIEWERS
-from tests.support.bench import running
+from rigserve.web.app import MAX_VIEWERS
+from tests.support.driver import running
 from tests.support.station import rig
 from tests.web.site import Call, web
 
@@ -50,7 +50,7 @@ async def test_an_odd_request_gets_one_answer_at_most(autojump_clock, caplog, se
     async with web() as site:
         stream = site.connect()
         await stream.send_all(sent)
-        with trio.fail_after(server.LONGEST_SILENCE + 1):
+        with trio.fail_after(server.MAX_SILENCE + 1):
             reply = await everything(stream)
         assert reply[9:12] == status
         assert reply.count(b"HTTP/1.1 ") == bool(status)
@@ -60,7 +60,7 @@ async def test_an_odd_request_gets_one_answer_at_most(autojump_clock, caplog, se
 
 async def test_viewers_are_limited_and_leave_room_for_stop(autojump_clock):
     async with web() as site:
-        viewers = [await site.watch() for _ in range(MOST_VIEWERS)]
+        viewers = [await site.watch() for _ in range(MAX_VIEWERS)]
         assert (await site.get("/api/events")).status == 503
         assert (await site.post("stop")).status == 200
         await viewers[0].stream.aclose()
@@ -69,8 +69,8 @@ async def test_viewers_are_limited_and_leave_room_for_stop(autojump_clock):
 
 
 async def test_connections_are_limited_by_address_and_in_all(autojump_clock, monkeypatch):
-    monkeypatch.setattr(server, "MOST_PER_ADDRESS", 2)
-    monkeypatch.setattr(server, "MOST_CONNECTIONS", 3)
+    monkeypatch.setattr(server, "MAX_PER_ADDRESS", 2)
+    monkeypatch.setattr(server, "MAX_CONNECTIONS", 3)
     async with web() as site:
         idle = [site.connect("10.0.0.1") for _ in range(2)]
         await trio.sleep(0.1)
@@ -88,7 +88,7 @@ async def test_a_viewer_that_stops_reading_is_dropped_and_one_that_reads_is_not(
     async with web() as site:
         await site.watch(pair=trio.testing.lockstep_stream_pair, address="10.0.0.1")
         await site.watch(address="10.0.0.2")
-        await trio.sleep(server.LONGEST_SILENCE + 5)
+        await trio.sleep(server.MAX_SILENCE + 5)
         assert [client.name for client in site.radio.clients] == ["10.0.0.2"]
 
 
@@ -105,7 +105,7 @@ async def test_a_stalled_viewer_does_not_delay_stopping(autojump_clock):
 
 
 @contextlib.asynccontextmanager
-async def on_sockets(door):
+async def on_sockets(gatekeeper):
     (listener,) = bind("127.0.0.1", 0)
 
     async def call(path):
@@ -116,14 +116,14 @@ async def on_sockets(door):
     with listener:
         async with (
             rig() as made,
-            running(partial(server.serve_web, [made.radio], [listener], door, [])),
+            running(partial(server.serve_web, [made.radio], [listener], gatekeeper, [])),
         ):
             yield call
         assert listener.fileno() != -1
 
 
 async def test_real_sockets_share_the_doors_limit_and_are_let_go():
-    async with on_sockets(Door(AccessRules(), most_clients=1)) as call:
+    async with on_sockets(Gatekeeper(AccessRules(), most_clients=1)) as call:
         viewer = await call("/api/events")
         assert (await viewer.head()).status == 200
         assert (await viewer.event())["radios"][0]["online"]
@@ -133,8 +133,8 @@ async def test_real_sockets_share_the_doors_limit_and_are_let_go():
 
 
 async def test_an_address_that_the_door_turns_away_is_told_why(monkeypatch):
-    monkeypatch.setattr("rigserve.net.connection.peer_address", lambda _: ip_address("10.0.0.1"))
-    async with on_sockets(Door(AccessRules(allow=(ip_network("192.168.0.0/24"),)))) as call:
+    monkeypatch.setattr("rigserve.server.connection.peer_address", lambda _: ip_address("10.0.0.1"))
+    async with on_sockets(Gatekeeper(AccessRules(allow=(ip_network("192.168.0.0/24"),)))) as call:
         reply = await (await call("/")).reply()
     assert reply.status == 403
     assert b"--allow" in reply.body

@@ -6,7 +6,7 @@ import pytest
 import trio
 import trio.testing
 
-from rigserve.web.document import LONGEST_TEXT, MOST_CLIENTS_LISTED
+from rigserve.web.document import MAX_CLIENTS_LISTED, MAX_TEXT
 from rigserve.web.feed import HEARTBEAT, PUSH_EVERY
 from rigserve.web.watch import STRENGTH
 from rigserve_backends.errors import Rejected
@@ -102,8 +102,8 @@ async def test_a_crowd_of_wordy_clients_keeps_the_state_small(autojump_clock):
         for number in range(200):
             site.rig.client(str(number), app="\n\ndata: \udc80<b>" * 1000)
         state = await (await site.watch()).until(bool)
-    assert (state["client_count"], len(state["clients"])) == (201, MOST_CLIENTS_LISTED)
-    assert state["clients"][0]["app"] == ("\n\ndata: \udc80<b>" * 1000)[:LONGEST_TEXT]
+    assert (state["client_count"], len(state["clients"])) == (201, MAX_CLIENTS_LISTED)
+    assert state["clients"][0]["app"] == ("\n\ndata: \udc80<b>" * 1000)[:MAX_TEXT]
 
 
 async def test_events_carry_the_same_state_and_a_heartbeat(autojump_clock):

@@ -12,7 +12,7 @@ ADDRESSES = range(1, 0x99 + 1)
 """An address has two digits, and the manual does not say whether they are decimal or hex."""
 GLANCE = 0.05
 """Seconds given to each address in a sweep. A later answer still names its sender."""
-MOST_SUSPECTS = 16
+MAX_SUSPECTS = 16
 
 _DRIVERS = [(model, model.unconnected(Options(model.timing))) for model in MODELS]
 USUAL = sorted({driver.bus_address for _, driver in _DRIVERS if driver.bus_address})
@@ -82,7 +82,7 @@ async def sweep(line: Line, progress: Progress, known: Iterable[Finding] = ()) -
         await line.send(request)
         heard = await line.listen(line.time_for(len(request) + 1) + GLANCE)
         if heard not in request or address == ADDRESSES[-1]:  # do not talk over an answer
-            heard += await line.listen(line.time_for(codec.LONGEST_FRAME) + GLANCE)
+            heard += await line.listen(line.time_for(codec.MAX_FRAME) + GLANCE)
         for frame in framer.feed(heard):
             if frame is codec.WRECK:
                 jammed.update(range(max(1, address - 2), address + 1))
@@ -90,6 +90,6 @@ async def sweep(line: Line, progress: Progress, known: Iterable[Finding] = ()) -
                 answered.add(frame.sender)
     suspects = [*sorted(answered), *sorted(jammed - answered)]
     suspects = [each for each in suspects if each not in found and each in ADDRESSES]
-    for finding in await _identify_all(line, suspects[:MOST_SUSPECTS], attempts=2):
+    for finding in await _identify_all(line, suspects[:MAX_SUSPECTS], attempts=2):
         found[finding.address] = finding
     return sorted(found.values(), key=lambda finding: finding.address or 0)

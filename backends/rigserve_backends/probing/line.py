@@ -27,9 +27,9 @@ FILLER = b"#" * 32
 
 A bare terminator would carry out a `TX` or a `KX=3` that another program left unfinished.
 """
-PATIENCE = 0.25
+TIMEOUT = 0.25
 """Seconds to wait for an answer, beyond its time on the wire."""
-LONGEST_ANSWER = 24
+MAX_ANSWER = 24
 
 _SLOWEST = SerialSettings(baud=1200)
 
@@ -109,7 +109,7 @@ class Line:
         """The first answer that `read` finds in what comes back."""
         for _ in range(attempts):
             await self.send(query, gap)
-            wait = self.time_for(len(query) + LONGEST_ANSWER) + PATIENCE
+            wait = self.time_for(len(query) + MAX_ANSWER) + TIMEOUT
             heard = await self.listen(wait, lambda so_far: list(read(so_far)))
             self.echoes |= query in heard and query != STATUS_REQUEST  # a SteppIR may send that
             for answer in read(heard):

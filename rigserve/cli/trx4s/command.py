@@ -10,17 +10,17 @@ from pathlib import Path
 import trio
 
 from rigserve_backends.errors import ConfigError, NoAnswer, RigError
-from rigserve_backends.link.channel import Timing
+from rigserve_backends.link.exchanger import Timing
 from rigserve_backends.link.link import Link
 from rigserve_backends.radios.trx4s import TRX4S
-from rigserve_backends.radios.trx4s.commands import Commands
+from rigserve_backends.radios.trx4s.protocol import Trx4sProtocol
 from rigserve_backends.simulators.trx4s import SimulatedTrx4s
 from rigserve_backends.simulators.wire import Wire
 
 from . import jobs
 
 INTERRUPTED = 130
-LONGEST_DELAY = 10_000
+MAX_DELAY = 10_000
 
 _COMMANDS = """commands:
   list          show the channels; * marks the selected one
@@ -97,8 +97,8 @@ def _timing(settings: Sequence[str], *, simulate: bool) -> Timing:
         key, _, value = (part.strip() for part in setting.partition("="))
         if key not in delays:
             raise ConfigError(f"-C {setting}: this tool's keys are {' and '.join(delays)}")
-        if not re.fullmatch("[0-9]{1,5}", value) or int(value) > LONGEST_DELAY:
-            raise ConfigError(f"-C {setting}: give whole milliseconds from 0 to {LONGEST_DELAY}")
+        if not re.fullmatch("[0-9]{1,5}", value) or int(value) > MAX_DELAY:
+            raise ConfigError(f"-C {setting}: give whole milliseconds from 0 to {MAX_DELAY}")
         delays[key] = int(value) / 1000
     return replace(timing, byte_gap=delays["write_delay"], guard=delays["post_write_delay"])
 
@@ -132,7 +132,7 @@ async def _run(arguments: argparse.Namespace, timing: Timing, job: jobs.Job) -> 
 
 async def run_job(link: Link, timing: Timing, job: jobs.Job) -> None:
     await link.tried()
-    radio = Commands(link, timing)
+    radio = Trx4sProtocol(link, timing)
     try:
         firmware = await radio.version()
     except NoAnswer:

@@ -6,16 +6,16 @@ from collections.abc import Awaitable, Callable, Iterator
 from pathlib import Path
 
 from rigserve_backends.errors import ConfigError, InvalidArgument, RigError
+from rigserve_backends.radios.trx4s.backup import EEPROM_SIZE, format_image, parse_image
+from rigserve_backends.radios.trx4s.channel_csv import HEADER, cells_of, format_table, parse_table
 from rigserve_backends.radios.trx4s.codec import CHANNELS
-from rigserve_backends.radios.trx4s.commands import Commands
+from rigserve_backends.radios.trx4s.protocol import Trx4sProtocol
 from rigserve_backends.textfile import read_text
 
 from . import transfer
-from .image import EEPROM_SIZE, format_image, parse_image
 from .output import check_writable, save
-from .table import HEADER, cells_of, format_table, parse_table
 
-Job = Callable[[Commands, str], Awaitable[None]]
+Job = Callable[[Trx4sProtocol, str], Awaitable[None]]
 """Takes the radio and its firmware version."""
 
 UNFINISHED = "the radio may be partly written; run this again, then switch it off and on"
@@ -38,7 +38,7 @@ def _print_row(cells: tuple[str, ...]) -> None:
 
 
 def list_channels() -> Job:
-    async def job(radio: Commands, firmware: str) -> None:
+    async def job(radio: Trx4sProtocol, firmware: str) -> None:
         selected = await radio.current_channel()
         print(firmware)
         _print_row(HEADER)
@@ -52,7 +52,7 @@ def list_channels() -> Job:
 def export_channels(path: Path) -> Job:
     check_writable(path)
 
-    async def job(radio: Commands, firmware: str) -> None:
+    async def job(radio: Trx4sProtocol, firmware: str) -> None:
         channels = await transfer.read_channels(radio)
         save(path, format_table(channels))
         for channel, record in channels.items():
@@ -71,7 +71,7 @@ def import_channels(path: Path) -> Job:
     with _adding(f"{path}: ", ". Nothing was written"):
         channels = dict(sorted(parse_table(text).items()))
 
-    async def job(radio: Commands, firmware: str) -> None:
+    async def job(radio: Trx4sProtocol, firmware: str) -> None:
         with _adding(after=f"; {UNFINISHED}"):
             written = await transfer.write_channels(radio, channels)
         if written:
@@ -87,7 +87,7 @@ def import_channels(path: Path) -> Job:
 def back_up(path: Path) -> Job:
     check_writable(path)
 
-    async def job(radio: Commands, firmware: str) -> None:
+    async def job(radio: Trx4sProtocol, firmware: str) -> None:
         image = await transfer.read_bytes(radio, "Reading", range(EEPROM_SIZE))
         save(path, format_image(image, firmware))
         _say(f"Saved {len(image)} bytes to {path}")
@@ -104,7 +104,7 @@ def restore(path: Path, *, calibration: bool, force: bool) -> Job:
     channels = transfer.channels_in(image)
     addresses = [*(transfer.CALIBRATION if calibration else ()), *transfer.FREE_AREA]
 
-    async def job(radio: Commands, firmware: str) -> None:
+    async def job(radio: Trx4sProtocol, firmware: str) -> None:
         if calibration and not force:
             await transfer.require_same_radio(radio, image)
         with _adding(after=f"; {UNFINISHED}"):

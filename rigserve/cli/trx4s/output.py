@@ -63,17 +63,17 @@ def save(path: Path, text: str) -> None:
 
 
 def _replace(target: Path, text: str) -> None:
-    draft = target.with_name(f".rigserve-{secrets.token_hex(4)}.tmp")
+    raw = target.with_name(f".rigserve-{secrets.token_hex(4)}.tmp")
     try:
-        with draft.open("x", encoding="ascii") as file:
+        with raw.open("x", encoding="ascii") as file:
             file.write(text)
             file.flush()
             os.fsync(file.fileno())
         if target.exists():
-            shutil.copymode(target, draft)
-        os.replace(draft, target)
+            shutil.copymode(target, raw)
+        os.replace(raw, target)
     finally:
-        draft.unlink(missing_ok=True)
+        raw.unlink(missing_ok=True)
 
 
 def _is_stream(path: Path) -> bool:

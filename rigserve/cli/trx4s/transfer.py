@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 
 from rigserve_backends.errors import Garbled, Rejected
+from rigserve_backends.radios.trx4s.backup import EEPROM_SIZE
 from rigserve_backends.radios.trx4s.codec import CHANNELS, RECORD_LENGTH, Record, parse_record
-from rigserve_backends.radios.trx4s.commands import Commands
+from rigserve_backends.radios.trx4s.protocol import Trx4sProtocol
 
-from .image import EEPROM_SIZE
 from .output import progress
 
 RECORD_SPACING = 0x18
@@ -17,15 +17,15 @@ CALIBRATION = (0x181, *range(0x200, 0x600))
 FREE_AREA = range(0x600, EEPROM_SIZE)
 
 
-async def read_channels(radio: Commands) -> dict[int, Record | None]:
+async def read_channels(radio: Trx4sProtocol) -> dict[int, Record | None]:
     return {channel: await radio.read(channel) for channel in progress("Reading", CHANNELS)}
 
 
-async def read_bytes(radio: Commands, label: str, addresses: Sequence[int]) -> bytes:
+async def read_bytes(radio: Trx4sProtocol, label: str, addresses: Sequence[int]) -> bytes:
     return bytes([await radio.peek(address) for address in progress(label, addresses)])
 
 
-async def write_channels(radio: Commands, wanted: Mapping[int, Record]) -> list[int]:
+async def write_channels(radio: Trx4sProtocol, wanted: Mapping[int, Record]) -> list[int]:
     """Write the channels that differ, read each back, and give their numbers."""
     written = []
     for channel in progress("Channels", list(wanted)):
@@ -42,7 +42,7 @@ async def write_channels(radio: Commands, wanted: Mapping[int, Record]) -> list[
     return written
 
 
-async def write_bytes(radio: Commands, image: bytes, addresses: Sequence[int]) -> int:
+async def write_bytes(radio: Trx4sProtocol, image: bytes, addresses: Sequence[int]) -> int:
     """Write the bytes that differ, read each back, and give their count."""
     written = 0
     for address in progress("Restoring", addresses):
@@ -62,7 +62,7 @@ def channels_in(image: bytes) -> dict[int, Record]:
     return {channel: record for channel, record in enumerate(records) if record}
 
 
-async def require_same_radio(radio: Commands, image: bytes) -> None:
+async def require_same_radio(radio: Trx4sProtocol, image: bytes) -> None:
     """The maker's data holds the serial number."""
     found = await read_bytes(radio, "Identifying", MAKERS_DATA)
     if found != image[MAKERS_DATA.start : MAKERS_DATA.stop]:
@@ -72,7 +72,7 @@ async def require_same_radio(radio: Commands, image: bytes) -> None:
         )
 
 
-async def restore_selection(radio: Commands, image: bytes) -> None:
+async def restore_selection(radio: Trx4sProtocol, image: bytes) -> None:
     channel = image[SELECTED_CHANNEL]
     record = channels_in(image).get(channel)
     if record and await radio.current_channel() != channel:

@@ -8,13 +8,13 @@ from ..command import Values
 from ..errors import Deprecated, WrongPassword
 from ..session import Session
 
-_LONGEST_APP = 64
+_MAX_APP = 64
 
 
 async def leave(session: Session) -> None:
     session.leaving = True
     session.subscription.ask(False)
-    session.visit.goodbye()
+    session.client_session.goodbye()
 
 
 async def chk_vfo(session: Session) -> Values:
@@ -35,13 +35,13 @@ async def set_separator(session: Session, separator: str) -> None:
 
 
 async def client_version(session: Session, word: str) -> Values:
-    session.client.app = "".join(filter(str.isprintable, word))[:_LONGEST_APP]
+    session.client.app = "".join(filter(str.isprintable, word))[:_MAX_APP]
     session.radio.changes.notify()
     return [word]
 
 
 async def password(session: Session, attempt: bytes) -> None:
-    check = session.port.door.password
+    check = session.port.gatekeeper.password
     if check is not None and not await check.accepts(session.address, attempt):
         session.port.complaints.log("%s gave a wrong password", session.address)
         raise WrongPassword("the password is wrong")
@@ -50,7 +50,7 @@ async def password(session: Session, attempt: bytes) -> None:
 
 async def pause(session: Session, seconds: float) -> None:
     with trio.move_on_after(seconds):
-        await session.radio.changes.wait_for(lambda: session.visit.dropped)
+        await session.radio.changes.wait_for(lambda: session.client_session.dropped)
 
 
 async def halt(session: Session) -> None:

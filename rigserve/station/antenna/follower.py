@@ -21,8 +21,8 @@ from rigserve_backends.radios.steppir.controller import POLL_EVERY, Controller
 from rigserve_backends.vocabulary import Direction
 
 from ..antenna_contract import AntennaStatus
-from ..over import SMALL_RETUNE
 from ..radio import Radio
+from ..transmit.over import SMALL_RETUNE
 from .settings import AntennaSettings
 from .status import describe
 

@@ -21,7 +21,7 @@ from rigserve_backends.vocabulary import (
     Vfo,
     VfoOp,
 )
-from tests.support.bench import bench, build_bench
+from tests.support.driver import build_driver, wired_driver
 
 A, B = Vfo.A, Vfo.B
 ON_B = Split(True, B)
@@ -59,7 +59,7 @@ def at_request(rig, request, act):
 
 def test_under_asyncio():
     async def main():
-        async with bench("ts870s") as rig:
+        async with wired_driver("ts870s") as rig:
             await rig.driver.write(FREQ[A], 7_074_000)
             await rig.driver.write(PTT, Ptt.ON)
             return rig.device.observe(FREQ[A]), rig.device.transmitting
@@ -68,7 +68,7 @@ def test_under_asyncio():
 
 
 async def test_wire_time_at_9600_baud(autojump_clock):
-    async with bench("ts870s", baud=9600) as rig:
+    async with wired_driver("ts870s", baud=9600) as rig:
         driver = rig.driver
         assert await time_of(driver.write(FREQ[A], 7_074_055)) < 0.037
         assert driver.state.get(FREQ[A]) == 7_074_050
@@ -85,7 +85,7 @@ async def test_wire_time_at_9600_baud(autojump_clock):
 
 
 async def test_the_ts50s_gets_only_its_nine_commands(autojump_clock):
-    async with bench("ts50s") as rig:
+    async with wired_driver("ts50s") as rig:
         await rig.driver.write(SPLIT, ON_B)
         await rig.driver.write(MODE[B], Mode.CW)
         for ptt in (Ptt.DATA, Ptt.OFF):
@@ -99,7 +99,7 @@ async def test_the_ts50s_gets_only_its_nine_commands(autojump_clock):
 
 @pytest.mark.parametrize("name", ["ts870s", "ts50s", "ts590sg"])
 async def test_the_panel_is_followed_without_touching_the_vfo(name, autojump_clock):
-    async with bench(name) as rig:
+    async with wired_driver(name) as rig:
         steps = [(MODE[A], Mode.CW), (VFO, B), (SPLIT, ON_B), (MODE[A], Mode.AM), (VFO, Vfo.MEM)]
         for item, value in steps:
             rig.device.operate(item, value)
@@ -110,7 +110,7 @@ async def test_the_panel_is_followed_without_touching_the_vfo(name, autojump_clo
 
 
 async def test_a_reported_mode_leaves_no_stale_width(autojump_clock):
-    async with bench("ts870s") as rig:
+    async with wired_driver("ts870s") as rig:
         state, widths = rig.driver.state, []
         state.listeners.append(lambda item: item is MODE[A] and widths.append(state.get(WIDTH[A])))
         rig.device.operate(MODE[A], Mode.CW)
@@ -119,7 +119,7 @@ async def test_a_reported_mode_leaves_no_stale_width(autojump_clock):
 
 
 async def test_unreported_keying_in_split_does_not_mix_up_the_modes(autojump_clock):
-    async with bench("ts870s") as rig:
+    async with wired_driver("ts870s") as rig:
         await rig.driver.write(SPLIT, ON_B)
         await rig.driver.write(MODE[B], Mode.CW)
         for ptt in (Ptt.ON, Ptt.OFF):
@@ -130,7 +130,7 @@ async def test_unreported_keying_in_split_does_not_mix_up_the_modes(autojump_clo
 
 
 async def test_a_split_memory_channel(autojump_clock):
-    async with bench("ts870s") as rig:
+    async with wired_driver("ts870s") as rig:
         rig.device.operate(items.MEMORY_TX_FREQ, 14_200_000)
         await rig.driver.write(VFO, Vfo.MEM)
         assert rig.driver.state.get(SPLIT) == Split(True, Vfo.MEM)
@@ -140,7 +140,7 @@ async def test_a_split_memory_channel(autojump_clock):
 
 
 async def test_memory_frames_in_the_short_form(autojump_clock):
-    async with bench("ts870s") as rig:
+    async with wired_driver("ts870s") as rig:
         rig.device.channel_filler = ""
         channel = MemoryChannel(12, 7_030_000, Mode.CW, tone=885)
         await rig.driver.perform(items.WRITE_CHANNEL, channel)
@@ -149,7 +149,7 @@ async def test_memory_frames_in_the_short_form(autojump_clock):
 
 @pytest.mark.parametrize("name", ["ts870s", "ts50s", "ts590s"])
 async def test_repeated_split_settings_cost_no_swap(name, autojump_clock):
-    async with bench(name) as rig:
+    async with wired_driver(name) as rig:
         driver, heard = rig.driver, []
         await driver.write(SPLIT, ON_B)
         driver.state.listeners.append(heard.append)
@@ -170,7 +170,7 @@ async def test_repeated_split_settings_cost_no_swap(name, autojump_clock):
 @pytest.mark.parametrize("count", [1, 3])
 @pytest.mark.parametrize("step", [b"FR1", b"MD3", b"FR0"])
 async def test_an_interrupted_swap_ends_at_home(fault, count, step, autojump_clock):
-    async with bench("ts870s") as rig:
+    async with wired_driver("ts870s") as rig:
         await rig.driver.write(SPLIT, ON_B)
         heard = []
         rig.driver.state.listeners.append(heard.append)
@@ -187,7 +187,7 @@ async def test_an_interrupted_swap_ends_at_home(fault, count, step, autojump_clo
 
 
 async def test_keying_first_finishes_a_broken_swap(autojump_clock):
-    async with bench("ts50s") as rig:
+    async with wired_driver("ts50s") as rig:
         at_request(rig, b"MD3", lambda: setattr(rig.wire.faults, "silent", True))
         with pytest.raises(NoAnswer):
             await rig.driver.write(MODE[B], Mode.CW)
@@ -197,7 +197,7 @@ async def test_keying_first_finishes_a_broken_swap(autojump_clock):
 
 
 async def test_a_refused_swap_changes_no_mode(autojump_clock):
-    async with bench("ts870s") as rig:
+    async with wired_driver("ts870s") as rig:
         rig.device.refusals = 3
         with pytest.raises(Rejected):
             await rig.driver.write(MODE[B], Mode.CW)
@@ -206,7 +206,7 @@ async def test_a_refused_swap_changes_no_mode(autojump_clock):
 
 @pytest.mark.parametrize("attitude", ["refused", "ignored"])
 async def test_sets_that_fail_in_transmit(attitude, autojump_clock):
-    async with bench("ts870s") as rig:
+    async with wired_driver("ts870s") as rig:
         rig.device.sets_in_transmit = attitude
         await rig.driver.write(PTT, Ptt.ON)
         changes = [(FREQ[A], 7_000_000), (MODE[A], Mode.CW), (VFO, B), (SPLIT, ON_B)]
@@ -218,7 +218,7 @@ async def test_sets_that_fail_in_transmit(attitude, autojump_clock):
 
 
 async def test_a_ts590_that_refuses_sets(autojump_clock):
-    async with bench("ts590s") as rig:
+    async with wired_driver("ts590s") as rig:
         rig.device.refusals = 2
         await rig.driver.write(FREQ[A], 7_074_000)
         rig.device.refusals = 3
@@ -229,7 +229,7 @@ async def test_a_ts590_that_refuses_sets(autojump_clock):
 
 
 async def test_echoed_sets_never_shift_the_answers(autojump_clock):
-    async with bench("ts590sg") as rig:
+    async with wired_driver("ts590sg") as rig:
         for hertz in range(7_000_000, 7_000_500, 100):
             await rig.driver.write(FREQ[A], hertz)
             assert rig.driver.state.get(FREQ[A]) == hertz
@@ -237,7 +237,7 @@ async def test_echoed_sets_never_shift_the_answers(autojump_clock):
 
 
 async def test_stopping_morse_on_a_ts590_takes_no_time_out(autojump_clock):
-    async with bench("ts590s") as rig:
+    async with wired_driver("ts590s") as rig:
         await rig.driver.perform(items.SEND_MORSE, "CQ TEST")
         assert rig.device.transmitting
         assert await time_of(rig.driver.perform(items.STOP_MORSE, None)) < 0.05
@@ -247,7 +247,7 @@ async def test_stopping_morse_on_a_ts590_takes_no_time_out(autojump_clock):
 async def test_old_ts590s_firmware_gets_the_receive_vfo_written_back(autojump_clock):
     device = make_simulator("ts590s")
     device.design = device.panel.design = replace(device.design, firmware="1.07")
-    async with bench("ts590s", device=device) as rig:
+    async with wired_driver("ts590s", device=device) as rig:
         await rig.driver.write(SPLIT, ON_B)
         sent = await sent_by(rig, rig.driver.write(FREQ[B], 14_075_000))
         assert sent == b"FB00014075000;FB;FA;FA00014074000;FA;"
@@ -255,7 +255,7 @@ async def test_old_ts590s_firmware_gets_the_receive_vfo_written_back(autojump_cl
 
 async def test_a_long_message_arrives_whole(autojump_clock):
     text = rest = "CQ CQ CQ DE N0CALL TEST K " * 4 + "?"
-    async with bench("ts870s") as rig:
+    async with wired_driver("ts870s") as rig:
         while rest:
             rest = rest[await rig.driver.perform(items.SEND_MORSE, rest) :]
             await anyio.sleep(1)
@@ -263,7 +263,7 @@ async def test_a_long_message_arrives_whole(autojump_clock):
 
 
 async def test_a_one_shot_command_is_not_repeated(autojump_clock):
-    async with bench("ts870s") as rig:
+    async with wired_driver("ts870s") as rig:
         rig.wire.faults.lost_replies = 2
         with pytest.raises(NoAnswer):
             await rig.driver.perform(items.VFO_OP[VfoOp.UP], None)
@@ -272,7 +272,7 @@ async def test_a_one_shot_command_is_not_repeated(autojump_clock):
 
 @pytest.mark.parametrize("fault", ["lost_requests", "lost_replies"])
 async def test_rit_lands_despite_a_loss(fault, autojump_clock):
-    async with bench("ts870s") as rig:
+    async with wired_driver("ts870s") as rig:
         at_request(rig, b"RU", lambda: setattr(rig.wire.faults, fault, 1))
         await rig.driver.write(items.RIT, 505)
         assert rig.device.observe(items.RIT) in (500, 510)
@@ -280,7 +280,7 @@ async def test_rit_lands_despite_a_loss(fault, autojump_clock):
 
 @pytest.mark.parametrize("junk", [b"FA0001", b"TX", b"\xff" * 63])
 async def test_junk_in_the_radios_buffer(junk, autojump_clock):
-    async with bench("ts870s") as rig:
+    async with wired_driver("ts870s") as rig:
         await rig.driver.write(PTT, Ptt.ON)
         rig.device.receive(junk)
         assert (await sent_by(rig, rig.driver.write(PTT, Ptt.OFF))).startswith(b"RX;")
@@ -291,7 +291,7 @@ async def test_junk_in_the_radios_buffer(junk, autojump_clock):
 
 
 async def test_the_first_unkey_after_a_failure_gets_past_junk(autojump_clock):
-    async with bench("ts870s", retries=0) as rig:
+    async with wired_driver("ts870s", retries=0) as rig:
         await rig.driver.write(PTT, Ptt.ON)
         rig.wire.faults.lost_replies = 1
         with pytest.raises(NoAnswer):
@@ -301,7 +301,7 @@ async def test_the_first_unkey_after_a_failure_gets_past_junk(autojump_clock):
 
 
 async def test_raw_pieces_cannot_add_up_to_a_key(autojump_clock):
-    async with bench("ts870s") as rig:
+    async with wired_driver("ts870s") as rig:
         for piece in (b"T", b"X;"):
             await rig.driver.perform(items.RAW, RawCommand(piece, count=0))
         assert await rig.driver.read(PTT) is Ptt.OFF
@@ -316,7 +316,7 @@ async def test_raw_pieces_cannot_add_up_to_a_key(autojump_clock):
     ],
 )
 async def test_an_unkey_ends_what_rx_alone_does_not(name, action, argument, autojump_clock):
-    async with bench(name) as rig:
+    async with wired_driver(name) as rig:
         rig.device.rx_stops_everything = False
         await rig.driver.perform(action, argument)
         assert rig.device.transmitting
@@ -325,7 +325,7 @@ async def test_an_unkey_ends_what_rx_alone_does_not(name, action, argument, auto
 
 
 async def test_an_unkey_fails_while_the_microphone_is_held(autojump_clock):
-    async with bench("ts50s") as rig:
+    async with wired_driver("ts50s") as rig:
         rig.device.operate(PTT, Ptt.ON)
         with pytest.raises(Rejected, match="microphone"):
             await rig.driver.write(PTT, Ptt.OFF)
@@ -333,7 +333,7 @@ async def test_an_unkey_fails_while_the_microphone_is_held(autojump_clock):
 
 
 async def test_reports_come_back_after_an_unnoticed_power_cycle(autojump_clock):
-    async with bench("ts870s") as rig:
+    async with wired_driver("ts870s") as rig:
         rig.device.switch_power(False)
         rig.device.switch_power(True)
         assert rig.device.auto_information == 0
@@ -346,13 +346,13 @@ async def test_reports_come_back_after_an_unnoticed_power_cycle(autojump_clock):
 async def test_a_radio_that_refuses_reports_is_polled_fast(autojump_clock):
     device = make_simulator("ts570d")
     device.refusals = 4
-    async with bench("ts570d", device=device) as rig:
+    async with wired_driver("ts570d", device=device) as rig:
         assert (device.auto_information, rig.driver.polls[PTT]) == (0, 0.5)
 
 
 @pytest.mark.parametrize(("answers", "error"), [(True, PoweredOff), (False, NoAnswer)])
 async def test_standby(answers, error, autojump_clock):
-    async with bench("ts590s") as rig:
+    async with wired_driver("ts590s") as rig:
         rig.device.answers_in_standby = answers
         await rig.driver.write(POWER, False)
         assert rig.device.observe(POWER) is False
@@ -368,7 +368,7 @@ async def test_standby(answers, error, autojump_clock):
     [("ts870s", "ts590sg", "a TS-590SG"), ("ts570d", "k2", "a K2"), ("k2", "ts570d", "a TS-570D")],
 )
 async def test_a_wrong_model_is_named_once(name, really, words, autojump_clock, caplog):
-    async with bench(name, device=make_simulator(really), start=False) as rig:
+    async with wired_driver(name, device=make_simulator(really), start=False) as rig:
         await rig.driver.start()
         await rig.driver.start()
     assert caplog.text.count(f"belongs to {words},") == 1
@@ -394,4 +394,4 @@ async def test_a_wrong_model_is_named_once(name, really, words, autojump_clock, 
 )
 def test_bad_values_are_refused_without_io(key, value):
     with pytest.raises(InvalidArgument):
-        build_bench("ts870s").driver.check(key, value)
+        build_driver("ts870s").driver.check(key, value)

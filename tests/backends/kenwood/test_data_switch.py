@@ -10,7 +10,7 @@ from rigserve_backends.simulators.catalogue import make_simulator
 from rigserve_backends.simulators.kenwood.radio import KenwoodRadio
 from rigserve_backends.vocabulary import Mode, Ptt, RawCommand, Split, Vfo
 from tests.backends.kenwood.test_behaviour import at_request, sent_by
-from tests.support.bench import bench
+from tests.support.driver import wired_driver
 
 A, B = MODE[Vfo.A], MODE[Vfo.B]
 
@@ -37,7 +37,7 @@ async def lose_the_answer(rig):
 
 @pytest.mark.parametrize("event", [change_mode_and_back, reconnect, send_raw, lose_the_answer])
 async def test_a_switch_in_doubt_reads_as_the_voice_mode(event, autojump_clock):
-    async with bench("ts950s") as rig:
+    async with wired_driver("ts950s") as rig:
         await rig.driver.write(A, Mode.PKTUSB)
         assert await rig.driver.read(A) is Mode.PKTUSB
         await event(rig)
@@ -45,7 +45,7 @@ async def test_a_switch_in_doubt_reads_as_the_voice_mode(event, autojump_clock):
 
 
 async def test_a_set_corrects_what_the_panel_did_unseen(autojump_clock):
-    async with bench("ts950s") as rig:
+    async with wired_driver("ts950s") as rig:
         for unseen, asked in [(Mode.PKTUSB, Mode.USB), *[(Mode.USB, Mode.PKTUSB)] * 2]:
             rig.device.operate(A, unseen)
             await rig.driver.write(A, asked)
@@ -55,7 +55,7 @@ async def test_a_set_corrects_what_the_panel_did_unseen(autojump_clock):
 async def test_the_voice_mode_stands_in_if_the_switch_is_refused(autojump_clock, caplog):
     design = make_simulator("ts950s").design
     radio = KenwoodRadio(replace(design, commands=design.commands.replace(" DT", "")))
-    async with bench("ts950s", device=radio) as rig:
+    async with wired_driver("ts950s", device=radio) as rig:
         for asked, real in [(Mode.PKTLSB, Mode.LSB), (Mode.PKTUSB, Mode.USB)]:
             await rig.driver.write(A, asked)
             assert (await rig.driver.read(A), radio.observe(A)) == (asked, real)
@@ -63,7 +63,7 @@ async def test_the_voice_mode_stands_in_if_the_switch_is_refused(autojump_clock,
 
 
 async def test_a_set_on_the_air_passes_and_the_next_makes_one_detour(autojump_clock):
-    async with bench("ts950s") as rig:
+    async with wired_driver("ts950s") as rig:
         await rig.driver.write(SPLIT, Split(True, Vfo.B))
         await rig.driver.write(PTT, Ptt.ON)
         await rig.driver.write(B, Mode.PKTUSB)

@@ -6,7 +6,7 @@ from rigserve_backends import items
 from rigserve_backends.items import FREQ, LEVEL, MODE, PTT, SPLIT, VFO, WIDTH
 from rigserve_backends.radios.kenwood import MODELS
 from rigserve_backends.vocabulary import MemoryChannel, Mode, Ptt, Split, Vfo
-from tests.support.bench import bench
+from tests.support.driver import wired_driver
 
 pytestmark = pytest.mark.parametrize("name", [model.name for model in MODELS])
 
@@ -19,7 +19,7 @@ async def round_trip(rig, item, value):
 
 
 async def test_tuning(name, autojump_clock, caplog):
-    async with bench(name) as rig:
+    async with wired_driver(name) as rig:
         specs = rig.driver.specs
         assert not caplog.records
         for band in specs.receive:
@@ -43,7 +43,7 @@ async def test_tuning(name, autojump_clock, caplog):
 
 
 async def test_settings(name, autojump_clock):
-    async with bench(name) as rig:
+    async with wired_driver(name) as rig:
         specs = rig.driver.specs
         values = {item: [True, False] for item in items.FUNC.values()}
         values |= {LEVEL[level]: [span.low, span.high] for level, span in specs.spans.items()}
@@ -60,7 +60,7 @@ async def test_settings(name, autojump_clock):
 
 
 async def test_meters(name, autojump_clock):
-    async with bench(name) as rig:
+    async with wired_driver(name) as rig:
         spans = rig.driver.specs.spans
         meters = {LEVEL[level]: span for level, span in spans.items() if LEVEL[level].meter}
         assert meters.keys() == {i for i in rig.driver.getters if i.meter} - {items.DCD}
@@ -74,7 +74,7 @@ async def test_meters(name, autojump_clock):
 
 
 async def test_memory_channels(name, autojump_clock):
-    async with bench(name) as rig:
+    async with wired_driver(name) as rig:
         driver, fields = rig.driver, rig.driver.specs.channel_fields
         assert bool(fields) == (items.WRITE_CHANNEL in driver.actions)
         channels = [

@@ -10,7 +10,7 @@ from rigserve_backends.simulators.catalogue import make_simulator
 from rigserve_backends.simulators.kenwood.radio import KenwoodRadio
 from rigserve_backends.vocabulary import Func, Level, Ptt, Vfo
 from tests.backends.kenwood.test_behaviour import at_request, sent_by
-from tests.support.bench import bench
+from tests.support.driver import wired_driver
 
 PASSBAND, BLANKER, POWER = WIDTH[Vfo.A], FUNC[Func.NB], LEVEL[Level.RFPOWER]
 
@@ -31,7 +31,7 @@ async def strand_in_extended_form(rig):
 
 
 async def test_the_basic_form_is_restored_before_anything_but_an_unkey(autojump_clock):
-    async with bench("k2") as rig:
+    async with wired_driver("k2") as rig:
         await strand_in_extended_form(rig)
         assert await sent_by(rig, rig.driver.write(PTT, Ptt.OFF)) == b"RX;RX;IF;"
         assert await sent_by(rig, rig.driver.write(POWER, 1)) == b"K20;K2;PC015;PC;"
@@ -40,7 +40,7 @@ async def test_the_basic_form_is_restored_before_anything_but_an_unkey(autojump_
 
 
 async def test_the_basic_form_is_restored_on_leaving(autojump_clock):
-    async with bench("k2") as rig:
+    async with wired_driver("k2") as rig:
         await strand_in_extended_form(rig)
         await rig.driver.stop()
         assert rig.device.panel.numbers["K2"] == 0
@@ -51,7 +51,7 @@ async def test_the_basic_form_is_restored_on_leaving(autojump_clock):
     ("item", "value", "request_"), [(PASSBAND, 1800, b"FW00003"), (BLANKER, True, b"NB1")]
 )
 async def test_one_mishap_changes_nothing(fault, item, value, request_, autojump_clock):
-    async with bench("k2") as rig:
+    async with wired_driver("k2") as rig:
         at_request(rig, request_, lambda: setattr(rig.wire.faults, fault, 1))
         await rig.driver.write(item, value)
         assert rig.device.observe(item) == rig.driver.state.get(item) == value
@@ -62,7 +62,7 @@ async def test_one_mishap_changes_nothing(fault, item, value, request_, autojump
 
 
 async def test_a_failed_search_goes_back_to_the_first_filter(autojump_clock):
-    async with bench("k2") as rig:
+    async with wired_driver("k2") as rig:
         at_request(rig, b"FW00003", lambda: setattr(rig.wire.faults, "lost_requests", 3))
         with pytest.raises(NoAnswer):
             await rig.driver.write(PASSBAND, 1600)
@@ -73,13 +73,13 @@ async def test_a_filter_that_cannot_be_selected_is_passed_over(autojump_clock):
     design = make_simulator("k2").design
     two = replace(design.filters["ssb"]["FW"], hertz={1: 2200, 2: 1900})
     radio = KenwoodRadio(replace(design, filters={"ssb": {"FW": two}}))
-    async with bench("k2", device=radio) as rig:
+    async with wired_driver("k2", device=radio) as rig:
         await rig.driver.write(PASSBAND, 1000)
         assert radio.observe(PASSBAND) == 1900
 
 
 async def test_filters_are_not_tried_on_the_air(autojump_clock):
-    async with bench("k2") as rig:
+    async with wired_driver("k2") as rig:
         await rig.driver.write(PTT, Ptt.ON)
         with pytest.raises(Rejected, match="while it transmits"):
             await rig.driver.write(PASSBAND, 1600)
@@ -87,7 +87,7 @@ async def test_filters_are_not_tried_on_the_air(autojump_clock):
 
 
 async def test_a_blanker_that_does_not_step_is_reported(autojump_clock):
-    async with bench("k2") as rig:
+    async with wired_driver("k2") as rig:
         rig.device.refusals = 100
         with pytest.raises(Rejected, match="is it fitted"):
             await rig.driver.write(BLANKER, True)

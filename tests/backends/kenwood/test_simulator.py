@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from rigserve_backends.items import FREQ, PTT
 from rigserve_backends.simulators.kenwood import SIMULATORS
 from rigserve_backends.vocabulary import Ptt, Vfo
-from tests.support.bench import running
+from tests.support.driver import running
 from tests.support.feeding import in_pieces
 
 

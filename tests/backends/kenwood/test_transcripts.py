@@ -15,7 +15,7 @@ from rigserve_backends.vocabulary import (
     Vfo,
     VfoOp,
 )
-from tests.support.bench import Script, bench
+from tests.support.driver import Script, wired_driver
 
 
 def status(fields="02000", offset="+0000"):
@@ -25,7 +25,7 @@ def status(fields="02000", offset="+0000"):
 
 def scripted(model, *exchanges):
     script = Script(*((request.encode(), reply.encode()) for request, reply in exchanges))
-    return bench(model, device=script, start=False)
+    return wired_driver(model, device=script, start=False)
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ from rigserve_backends.probing.search import search
 from rigserve_backends.simulators.catalogue import make_simulator
 from rigserve_backends.simulators.device import Device
 from rigserve_backends.vocabulary import Vfo
-from tests.support.bench import running
+from tests.support.driver import running
 from tests.support.mistuned import as_heard, mistuned
 
 MODELS = [m for m in all_models() if m.attachment in (Attachment.SERIAL, Attachment.BUS)]

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rigserve_backends.errors import InvalidArgument
+from rigserve_backends.radios.steppir.antenna_state import same_tuning
 from rigserve_backends.radios.steppir.codec import Command, Status, StatusFramer, encode
-from rigserve_backends.radios.steppir.knowledge import same_tuning
 from rigserve_backends.vocabulary import Direction
 from tests.support.feeding import cuts, in_pieces
 

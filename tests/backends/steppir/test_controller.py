@@ -10,7 +10,7 @@ from rigserve_backends.errors import ConfigError, InvalidArgument, NoAnswer, Rej
 from rigserve_backends.items import FREQ
 from rigserve_backends.simulators.steppir import Firmware, SimulatedSteppir
 from rigserve_backends.vocabulary import Direction, Vfo
-from tests.support.bench import Script, bench, build_bench
+from tests.support.driver import Script, build_driver, wired_driver
 from tests.support.steppir import commands
 
 F = FREQ[Vfo.A]
@@ -20,7 +20,7 @@ every_firmware = pytest.mark.parametrize("firmware", Firmware)
 @contextlib.asynccontextmanager
 async def steppir(*arguments, baud=None, conf=None, **options):
     device = SimulatedSteppir(*arguments, **options)
-    async with bench("steppir", device=device, baud=baud, conf=conf) as made:
+    async with wired_driver("steppir", device=device, baud=baud, conf=conf) as made:
         yield made.driver.controller, made
     assert device.overruns == 0
 
@@ -38,7 +38,7 @@ async def test_the_makers_example_on_the_wire(autojump_clock):
         (bytes.fromhex("40 41 00 20 92 AC 00 40 31 30 0D"), b""),
         (b"?A\r", bytes.fromhex("40 41 00 20 92 AC 1C 44 30 35 0D")),
     )
-    async with bench("steppir", device=script, start=False) as made:
+    async with wired_driver("steppir", device=script, start=False) as made:
         await made.driver.write(F, 21_347_000)
         assert made.driver.state.get(F) == 21_347_000
 
@@ -172,7 +172,7 @@ async def test_the_busy_mask_leaves_out_flags(autojump_clock):
     stuck = bytes.fromhex("40 41 00 15 AA E0 01 04 31 30 0D")
     for conf, moving in (({}, True), ({"busy_mask": "0xfe"}, False)):
         script = Script((b"?A\r", stuck))
-        async with bench("steppir", device=script, conf=conf, start=False) as made:
+        async with wired_driver("steppir", device=script, conf=conf, start=False) as made:
             await made.driver.start()
             assert made.driver.controller.moving is moving
 
@@ -191,4 +191,4 @@ async def test_nothing_is_sent_outside_the_range(autojump_clock):
 )
 def test_bad_options_are_named(conf):
     with pytest.raises(ConfigError, match=next(iter(conf))):
-        build_bench("steppir", conf=conf)
+        build_driver("steppir", conf=conf)

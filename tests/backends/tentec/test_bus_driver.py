@@ -22,7 +22,7 @@ from rigserve_backends.items import (
 from rigserve_backends.link.priority import Priority, urgency
 from rigserve_backends.simulators.catalogue import make_simulator
 from rigserve_backends.vocabulary import Mode, Ptt, RawCommand, Split, Vfo, VfoOp
-from tests.support.bench import bench
+from tests.support.driver import wired_driver
 
 A, B = Vfo.A, Vfo.B
 ON_A, ON_B = 14_074_000, 7_074_000
@@ -34,7 +34,7 @@ def variant(model, **switches):
     for name, value in switches.items():
         assert hasattr(radio, name)
         setattr(radio, name, value)
-    return bench(model, device=radio, baud=1200)
+    return wired_driver(model, device=radio, baud=1200)
 
 
 async def poll(driver):
@@ -293,7 +293,7 @@ async def test_other_stations_frames_are_not_answers(autojump_clock):
 
 @pytest.mark.parametrize("mode", [Mode.USB, Mode.CW])
 async def test_ptt_is_quick_with_or_without_its_fb(autojump_clock, mode):
-    async with bench("omni6") as b:
+    async with wired_driver("omni6") as b:
         b.device.operate(MODE[A], mode)
         for ptt in (Ptt.ON, Ptt.OFF):
             began = trio.current_time()
@@ -304,7 +304,7 @@ async def test_ptt_is_quick_with_or_without_its_fb(autojump_clock, mode):
 
 
 async def test_an_unkey_goes_first_and_is_repeated_until_it_shows(autojump_clock):
-    async with bench("omni6", start=False) as b:
+    async with wired_driver("omni6", start=False) as b:
         b.device.command_keyed = True
         b.wire.faults.lost_requests = 1
         await b.driver.write(PTT, Ptt.OFF)
@@ -313,7 +313,7 @@ async def test_an_unkey_goes_first_and_is_repeated_until_it_shows(autojump_clock
 
 
 async def test_an_unkey_cannot_override_the_ptt_line(autojump_clock):
-    async with bench("omni6") as b:
+    async with wired_driver("omni6") as b:
         b.device.key_line(True)
         with pytest.raises(Rejected, match="still transmits"):
             await b.driver.write(PTT, Ptt.OFF)

@@ -21,7 +21,7 @@ from rigserve_backends.items import (
 )
 from rigserve_backends.simulators.catalogue import make_simulator
 from rigserve_backends.vocabulary import Func, Mode, Parm, Ptt, Split, Vfo, VfoOp
-from tests.support.bench import Script, bench, build_bench
+from tests.support.driver import Script, build_driver, wired_driver
 
 A, B = Vfo.A, Vfo.B
 
@@ -37,7 +37,7 @@ def frames(*exchanges):
 
 
 def scripted(model, *exchanges, **options):
-    return bench(model, device=Script(*frames(*exchanges)), start=False, **options)
+    return wired_driver(model, device=Script(*frames(*exchanges)), start=False, **options)
 
 
 DISPLAY = ("03 > 70 56 03 14", "04 > 01")
@@ -189,7 +189,7 @@ def test_the_simulator_answers_as_the_manual_draws():
     ],
 )
 async def test_addresses(autojump_clock, model, conf, address):
-    async with bench(model, conf=conf) as b:
+    async with wired_driver(model, conf=conf) as b:
         assert b.wire.sent().startswith(bytes([0xFE, 0xFE, address, 0xE0, 0x03, 0xFD]))
 
 
@@ -199,7 +199,7 @@ async def test_addresses(autojump_clock, model, conf, address):
 )
 def test_bad_options_are_named(conf):
     with pytest.raises(ConfigError, match=next(iter(conf))):
-        build_bench("omni6", device=Script(), conf=conf)
+        build_driver("omni6", device=Script(), conf=conf)
 
 
 @pytest.mark.parametrize(
@@ -217,7 +217,7 @@ def test_bad_options_are_named(conf):
 )
 def test_what_the_radio_lacks_is_refused_unsent(model, item, value):
     with pytest.raises(InvalidArgument):
-        build_bench(model).driver.check_write(item, value)
+        build_driver(model).driver.check_write(item, value)
 
 
 def test_default_speeds_are_rigctlds():

@@ -19,7 +19,7 @@ from rigserve_backends.model import Options
 from rigserve_backends.simulators.catalogue import make_simulator
 from rigserve_backends.simulators.wire import Wire
 from rigserve_backends.vocabulary import RawCommand, Vfo
-from tests.support.bench import running, unwrapped
+from tests.support.driver import running, unwrapped
 
 BYTE_TIME = 10 / 1200
 DIAL = FREQ[Vfo.A]

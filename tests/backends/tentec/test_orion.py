@@ -28,7 +28,7 @@ from rigserve_backends.items import (
 from rigserve_backends.radios.orion import codec
 from rigserve_backends.simulators.orion import Orion
 from rigserve_backends.vocabulary import Func, Level, Mode, Ptt, RawCommand, Split, Vfo, VfoOp
-from tests.support.bench import Script, bench, build_bench
+from tests.support.driver import Script, build_driver, wired_driver
 from tests.support.feeding import in_pieces
 
 A, B = Vfo.A, Vfo.B
@@ -37,13 +37,13 @@ A, B = Vfo.A, Vfo.B
 def scripted(*exchanges):
     pairs = (f"{exchange}>".split(">")[:2] for exchange in exchanges)
     lines = ([f"{line}\r".encode() if line else b"" for line in pair] for pair in pairs)
-    return bench("orion", device=Script(*lines), start=False)
+    return wired_driver("orion", device=Script(*lines), start=False)
 
 
 def orion(**switches):
     radio = Orion()
     vars(radio).update(switches)
-    return bench("orion", device=radio)
+    return wired_driver("orion", device=radio)
 
 
 SETS = [
@@ -200,7 +200,7 @@ async def test_the_tuner_transmits_for_a_while(autojump_clock):
 
 
 async def test_an_unkey_goes_first_and_is_believed_only_when_it_shows(autojump_clock):
-    async with bench("orion", start=False) as b:
+    async with wired_driver("orion", start=False) as b:
         b.device.command_keyed, b.device.refusals = True, 1
         await b.driver.write(PTT, Ptt.OFF)
         assert b.wire.sent().startswith(b"*TU\r") and not b.device.transmitting
@@ -233,11 +233,11 @@ async def test_morse_neither_overruns_the_keyer_nor_runs_far_ahead(autojump_cloc
 @pytest.mark.parametrize("text", ["A\r*TK", "A\n", "\0", "\x7f", "É"])
 def test_morse_text_cannot_become_a_command(text):
     with pytest.raises(InvalidArgument):
-        build_bench("orion").driver.check_action(SEND_MORSE, text)
+        build_driver("orion").driver.check_action(SEND_MORSE, text)
 
 
 def test_raw_bytes_that_key():
-    keys = build_bench("orion").driver.raw_transmits
+    keys = build_driver("orion").driver.raw_transmits
     keying = [b"*TK", b"*tk\r", b"*TTT", b"/E", b"*TV1", b"?AF\r*TK\r", b"?A*TK", b"*T", b"K\r"]
     assert [data for data in keying if not keys(data)] == []
     harmless = [b"?TT", b"?S\r", b"*TU", b"*TT1", b"*TV0", b"*AF14.074\r*RMM2\r", b"*TP50", b"XX"]

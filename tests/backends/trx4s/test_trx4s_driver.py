@@ -26,11 +26,11 @@ from rigserve_backends.items import (
     WIDTH,
     WRITE_CHANNEL,
 )
+from rigserve_backends.radios.trx4s.channel_manager import WRITE_INTERVAL
 from rigserve_backends.radios.trx4s.driver import SURVEY
-from rigserve_backends.radios.trx4s.tuner import WRITE_INTERVAL
 from rigserve_backends.simulators.trx4s import SimulatedTrx4s
 from rigserve_backends.vocabulary import Level, MemoryChannel, Mode, RawCommand, Split, Vfo
-from tests.support.bench import bench, build_bench
+from tests.support.driver import build_driver, wired_driver
 
 RX, TX, POWER = FREQ[Vfo.A], FREQ[Vfo.B], LEVEL[Level.RFPOWER]
 ON, OFF = Split(True, Vfo.B), Split(False, Vfo.A)
@@ -39,7 +39,7 @@ ON, OFF = Split(True, Vfo.B), Split(False, Vfo.A)
 @contextlib.asynccontextmanager
 async def surveyed(**options):
     """With channel F for scratch, and every channel known."""
-    async with bench("trx4s", **{"conf": {"scratch_channel": "F"}} | options) as b:
+    async with wired_driver("trx4s", **{"conf": {"scratch_channel": "F"}} | options) as b:
         await anyio.sleep(2)
         for _ in range(15):
             await b.driver.read(SURVEY)
@@ -68,13 +68,13 @@ def both(b, item):
 
 
 async def test_a_stored_channel_is_selected_without_a_scratch_channel(autojump_clock):
-    async with bench("trx4s") as b:
+    async with wired_driver("trx4s") as b:
         await b.driver.write(RX, 433_125_000)
         assert (both(b, MEMORY), both(b, RX), b.device.eeprom_writes) == (5, 433_125_000, 1)
 
 
 async def test_without_a_scratch_channel_nothing_is_overwritten(autojump_clock, caplog):
-    async with bench("trx4s") as b:
+    async with wired_driver("trx4s") as b:
         for _ in range(2):
             with pytest.raises(ConfigError, match="scratch_channel"):
                 await b.driver.write(RX, 435_000_000)
@@ -94,7 +94,7 @@ async def test_only_the_scratch_channel_is_written(autojump_clock):
 @pytest.mark.parametrize("text", ["G", "16", "", "-1", "FF"])
 def test_a_bad_scratch_channel(text):
     with pytest.raises(ConfigError, match="0 to 9 and A to F"):
-        build_bench("trx4s", conf={"scratch_channel": text})
+        build_driver("trx4s", conf={"scratch_channel": text})
 
 
 async def test_what_changes_nothing_writes_nothing(autojump_clock):
@@ -162,7 +162,7 @@ async def test_power_steps_and_passbands(autojump_clock, item, asked, got):
 )
 def test_bad_values_are_refused_without_io(key, value, cause):
     with pytest.raises(InvalidArgument, match=cause):
-        build_bench("trx4s").driver.check(key, value)
+        build_driver("trx4s").driver.check(key, value)
 
 
 async def test_merged_changes_apply_in_order_with_one_record(autojump_clock):
@@ -283,7 +283,7 @@ async def test_a_channel_that_holds_junk(autojump_clock, junk):
 
 
 async def test_a_garbled_record_is_not_taken_for_junk(autojump_clock):
-    async with bench("trx4s") as b:
+    async with wired_driver("trx4s") as b:
         b.wire.faults.garbled_replies = 2
         assert (await b.driver.perform(READ_CHANNEL, 1)).frequency == 433_025_000
 
@@ -309,9 +309,9 @@ async def test_a_raw_record_is_noticed_but_does_not_retune(autojump_clock):
 
 @pytest.mark.parametrize("timing", [{"byte_gap": 0}, {"guard": 0, "retries": 0}])
 async def test_each_guard_time_matters_to_the_simulator(autojump_clock, timing):
-    async with bench("trx4s", start=False, **timing) as b:
+    async with wired_driver("trx4s", start=False, **timing) as b:
         with pytest.raises(NoAnswer):
             await b.driver.start()
         assert b.device.lost_bytes
-    async with bench("trx4s", device=SimulatedTrx4s(needs_guard_times=False), **timing) as b:
+    async with wired_driver("trx4s", device=SimulatedTrx4s(needs_guard_times=False), **timing) as b:
         assert both(b, RX) == 433_000_000

@@ -20,10 +20,10 @@ from rigserve_backends.radios.trx4s.codec import (
     Version,
     parse_record,
 )
-from rigserve_backends.radios.trx4s.commands import Commands
+from rigserve_backends.radios.trx4s.protocol import Trx4sProtocol
 from rigserve_backends.simulators.trx4s import SimulatedTrx4s
 from rigserve_backends.vocabulary import Level, MemoryChannel, Split, Vfo
-from tests.support.bench import Script, bench
+from tests.support.driver import Script, wired_driver
 from tests.support.feeding import cuts, in_pieces
 
 CLEAR = (b"\r", b"")
@@ -49,7 +49,7 @@ async def test_version_and_meters(autojump_clock):
         (b"R0=?\r", b"R0=090\r"),
         (b"S0=?\r", b"S0=041\r"),
     )
-    async with bench("trx4s", device=script) as b:
+    async with wired_driver("trx4s", device=script) as b:
         assert b.driver.state.get(FREQ[Vfo.A]) == 433_700_000
         assert await b.driver.read(INFO) == "SYMEK TRX4S CPU4 V1.1"
         assert await b.driver.read(LEVEL[Level.STRENGTH]) == -17
@@ -59,7 +59,7 @@ async def test_version_and_meters(autojump_clock):
 async def test_the_transmit_frequency_is_sent_first(autojump_clock):
     record = bytes.fromhex("5A303D303433332E32353030204E203220303433332E353132350D")
     script = Script(*START, (b"Z0=?\r", b"Z0=0433.7000 N 2 0433.7000\r"), WHICH, (record, record))
-    async with bench("trx4s", device=script) as b:
+    async with wired_driver("trx4s", device=script) as b:
         await b.driver.perform(WRITE_CHANNEL, MemoryChannel(0, 433_512_500, None, 0, 433_250_000))
 
 
@@ -76,13 +76,13 @@ async def test_a_retune_searches_then_stores_then_selects(autojump_clock):
         WIDTH[Vfo.A]: 300_000,
         LEVEL[Level.RFPOWER]: 1.0,
     }
-    async with bench("trx4s", device=script, conf={"scratch_channel": "3"}) as b:
+    async with wired_driver("trx4s", device=script, conf={"scratch_channel": "3"}) as b:
         await b.driver.write_merged(changes)
         assert {item: b.driver.state.get(item) for item in changes} == changes
 
 
 async def test_the_power_on_line(autojump_clock):
-    async with bench("trx4s", device=Script(*START)) as b:
+    async with wired_driver("trx4s", device=Script(*START)) as b:
         b.wire.inject(b"\x00\xfeK0=0433.0000 N 1 0433.0000\r\n")
         await anyio.sleep(0.1)
         state = b.driver.state
@@ -92,8 +92,8 @@ async def test_the_power_on_line(autojump_clock):
 
 async def test_peek_and_poke(autojump_clock):
     script = Script(CLEAR, (b"0180\r", b"0180 03\r"), (b"07FF 0A\r", b"07FF 0A\r"))
-    async with bench("trx4s", device=script, start=False) as b:
-        commands = Commands(b.link, TRX4S.timing)
+    async with wired_driver("trx4s", device=script, start=False) as b:
+        commands = Trx4sProtocol(b.link, TRX4S.timing)
         assert await commands.peek(0x180) == 3
         await commands.poke(0x7FF, 10)
 
@@ -159,7 +159,9 @@ async def test_the_simulator_answers_as_the_manual_says(line, reply):
 
 
 async def test_the_simulator_lists_its_channels_slowly(autojump_clock):
-    async with bench("trx4s", device=SimulatedTrx4s(needs_guard_times=False), start=False) as b:
+    async with wired_driver(
+        "trx4s", device=SimulatedTrx4s(needs_guard_times=False), start=False
+    ) as b:
         b.wire.write(b"ZX=?\r")
         await anyio.sleep(5)
         lines = [entry for entry in b.wire.traffic if entry.direction == "to computer"]

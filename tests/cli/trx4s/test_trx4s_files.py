@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rigserve.cli.trx4s.image import format_image, parse_image
-from rigserve.cli.trx4s.table import format_table, parse_table
 from rigserve_backends.errors import ConfigError
+from rigserve_backends.radios.trx4s.backup import format_image, parse_image
+from rigserve_backends.radios.trx4s.channel_csv import format_table, parse_table
 from rigserve_backends.radios.trx4s.codec import Record
 from rigserve_backends.textfile import decode_text, read_text
 

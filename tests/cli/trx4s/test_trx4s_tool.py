@@ -10,14 +10,14 @@ from anyio import create_tcp_listener
 from anyio.abc import SocketAttribute
 
 from rigserve.cli.trx4s import command, jobs, main
-from rigserve.cli.trx4s.image import parse_image
 from rigserve_backends.errors import ConfigError, Garbled, LinkDown, NoAnswer, Rejected
 from rigserve_backends.items import FREQ
 from rigserve_backends.radios.trx4s import TRX4S
+from rigserve_backends.radios.trx4s.backup import parse_image
 from rigserve_backends.simulators.trx4s import SimulatedTrx4s
 from rigserve_backends.textfile import read_text
 from rigserve_backends.vocabulary import Vfo
-from tests.support.bench import bench
+from tests.support.driver import wired_driver
 
 CSV = Path(__file__).parent / "fixtures" / "channels.csv"
 BACKUP = CSV.with_name("format-1.trx4s")
@@ -63,7 +63,7 @@ def test_list(radio, capsys):
 
 
 async def test_import_keeps_the_guard_times_and_retunes_the_selected_channel(autojump_clock):
-    async with bench("trx4s", start=False) as b:
+    async with wired_driver("trx4s", start=False) as b:
         untouched = b.device.stored(9)
         await command.run_job(b.link, TRX4S.timing, jobs.import_channels(CSV))
         assert (b.device.stored(3), b.device.stored(9)) == (b"0430.8250 W 4 0438.4250", untouched)
@@ -146,7 +146,7 @@ def test_ctrl_c_finishes_the_line_and_keeps_the_old_file(radio, old_file, name):
 
 @pytest.mark.parametrize("make_job", [jobs.back_up, jobs.export_channels])
 async def test_a_radio_that_dies_leaves_the_old_file(autojump_clock, old_file, make_job):
-    async with bench("trx4s", start=False) as b:
+    async with wired_driver("trx4s", start=False) as b:
         on_byte(b.device, 30, lambda: b.device.switch_power(False))
         with pytest.raises(NoAnswer):
             await command.run_job(b.link, TRX4S.timing, make_job(old_file))
@@ -181,7 +181,9 @@ def test_a_missing_port(tmp_path):
 
 
 async def test_over_tcp_with_shorter_guard_times(nursery):
-    async with bench("trx4s", device=SimulatedTrx4s(needs_guard_times=False), start=False) as b:
+    async with wired_driver(
+        "trx4s", device=SimulatedTrx4s(needs_guard_times=False), start=False
+    ) as b:
         b.link.want(False)
         listener = await create_tcp_listener(local_host="127.0.0.1")
         nursery.start_soon(listener.serve, b.wire.serve)

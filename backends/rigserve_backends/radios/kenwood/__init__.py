@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from ...link.channel import Timing
+from ...link.exchanger import Timing
 from ...link.port import SerialSettings
 from ...model import Model
 from . import profiles

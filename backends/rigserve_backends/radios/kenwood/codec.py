@@ -13,7 +13,7 @@ COMPLAINTS = frozenset({REFUSED, "E", "O", SPOILT})
 
 VFO_CODES = {Vfo.A: "0", Vfo.B: "1", Vfo.MEM: "2"}
 
-_LONGEST_FRAME = 64
+_MAX_FRAME = 64
 # No parameter holds a letter, so a frame starts at the last two, whatever came before them.
 _FRAME = re.compile(rb"(?:(?:[A-Z]{2}|K2)[ -@]*|[?EO])\Z")
 _KEYS = re.compile(rb"TX|KY(?!0?;)|AC(?!;|..0;)|PB(?!0?;)|AT1|MD8|SW", re.IGNORECASE)
@@ -25,9 +25,9 @@ class Framer:
 
     def feed(self, data: bytes) -> Iterator[str]:
         *complete, rest = (self._pending + data).split(b";")
-        self._pending = rest[-_LONGEST_FRAME:]
+        self._pending = rest[-_MAX_FRAME:]
         for piece in complete:
-            found = _FRAME.search(piece[-_LONGEST_FRAME:])
+            found = _FRAME.search(piece[-_MAX_FRAME:])
             yield found[0].decode("ascii") if found else SPOILT
 
     def reset(self) -> None:

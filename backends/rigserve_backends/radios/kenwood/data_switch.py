@@ -4,8 +4,8 @@ import logging
 
 from ...errors import Rejected
 from ...vocabulary import Vfo
-from .cat import Cat
-from .mirror import Mirror
+from .protocol import KenwoodProtocol
+from .state_tracker import StateTracker
 
 log = logging.getLogger(__name__)
 
@@ -16,7 +16,7 @@ class DataSwitch:
     That holds until the mode changes or something may have moved the switch.
     """
 
-    def __init__(self, command: str, cat: Cat, mirror: Mirror) -> None:
+    def __init__(self, command: str, cat: KenwoodProtocol, mirror: StateTracker) -> None:
         self._command = command
         self._cat = cat
         self._mirror = mirror

@@ -11,17 +11,17 @@ from ...items import FREQ, MODE, PTT, SPLIT, VFO, WIDTH, AnyAction, AnyItem
 from ...link.link import Link
 from ...model import Options
 from ...vocabulary import MemoryChannel, Mode, RawCommand, Scan, Vfo, VfoOp
-from .cat import Cat
 from .codec import FREQUENCY, IDENTITY, POWER_SWITCH, STATUS, VFO_CODES, might_transmit, number
+from .lifecycle import REPORTS, Lifecycle
 from .memories import Memories
-from .mirror import DIAL, Mirror
 from .offset import move_offset
 from .profile import Profile
+from .protocol import KenwoodProtocol
 from .settings import Setting
+from .state_tracker import DIAL, StateTracker
 from .stepping import step_to
 from .transmitter import Transmitter, check_morse
-from .tuning import Tuning
-from .upkeep import REPORTS, Upkeep
+from .vfo_control import VfoControl
 
 # Seconds between polls of the display, and of what the display does not show. Behind reports they
 # are slow, since a poll in flight delays a key.
@@ -37,12 +37,12 @@ class KenwoodDriver(Driver):
         self, label: str, family: Mapping[str, Profile], link: Link, options: Options
     ) -> None:
         self._profile = profile = family[label]
-        self._cat = cat = Cat(link, options.timing, profile.busy_time)
+        self._cat = cat = KenwoodProtocol(link, options.timing, profile.busy_time)
         super().__init__(profile.specs(), cat.channel.health)
         self._rows = profile.rows
-        self._mirror = Mirror(profile, cat, self.state)
-        self._tuning = Tuning(profile, cat, self._mirror, self.state)
-        self._upkeep = Upkeep(label, family, cat, self._tuning, self.state)
+        self._mirror = StateTracker(profile, cat, self.state)
+        self._tuning = VfoControl(profile, cat, self._mirror, self.state)
+        self._upkeep = Lifecycle(label, family, cat, self._tuning, self.state)
         self._memories = Memories(profile, cat)
         self._offer_tuning()
         self._offer_settings()

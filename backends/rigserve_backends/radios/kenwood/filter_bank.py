@@ -4,14 +4,14 @@ import contextlib
 
 from ...errors import Rejected, RigError
 from ...vocabulary import Mode
-from .cat import Cat
 from .codec import NUMBERED_FILTER
+from .protocol import KenwoodProtocol
 
 _FILTERS = (1, 2, 3, 4)
 
 
 class FilterBank:
-    def __init__(self, cat: Cat) -> None:
+    def __init__(self, cat: KenwoodProtocol) -> None:
         self._cat = cat
         self._widths: dict[Mode, dict[int, int | None]] = {}
         """By filter, as last seen. None for one that the radio would not select."""

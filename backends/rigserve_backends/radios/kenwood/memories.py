@@ -5,9 +5,9 @@ from typing import Self
 
 from ...errors import InvalidArgument, Rejected
 from ...vocabulary import MemoryChannel
-from .cat import Answer, Cat
 from .codec import Query, number
 from .profile import Profile
+from .protocol import Answer, KenwoodProtocol
 from .scales import TONES_39, tone_scale
 
 _TONES = tone_scale(TONES_39, 1)
@@ -33,7 +33,7 @@ class _Half:
 
 
 class Memories:
-    def __init__(self, profile: Profile, cat: Cat) -> None:
+    def __init__(self, profile: Profile, cat: KenwoodProtocol) -> None:
         self._profile = profile
         self._cat = cat
         self._codes = {mode: code for code, mode in profile.modes.items()}

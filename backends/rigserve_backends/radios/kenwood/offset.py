@@ -1,15 +1,15 @@
 """The offset that RIT and XIT share. It can only be moved, never set."""
 
 from ...errors import Garbled, NoAnswer, Rejected
-from .cat import Cat
 from .codec import IDENTITY, STATUS, Status
 from .profile import Profile
+from .protocol import KenwoodProtocol
 
 _STEPS_AT_ONCE = 16
 """Few enough for the radio's input buffer, and for an unkey to get in between."""
 
 
-async def move_offset(profile: Profile, cat: Cat, target: int) -> None:
+async def move_offset(profile: Profile, cat: KenwoodProtocol, target: int) -> None:
     """Move, look, and move again: a relative command is never repeated blindly."""
     step = profile.offset_step
     failures = 0
@@ -40,6 +40,6 @@ async def move_offset(profile: Profile, cat: Cat, target: int) -> None:
                 raise Rejected(f"the radio's RIT/XIT offset stays at {offset} Hz")
 
 
-async def _read(cat: Cat) -> int:
+async def _read(cat: KenwoodProtocol) -> int:
     (answer,) = await cat.ask(STATUS)
     return Status.parse(answer[0]).offset

@@ -1,12 +1,12 @@
 """Settings whose command takes no value, and only steps to the next position."""
 
 from ...errors import Garbled, NoAnswer, Rejected
-from .cat import Cat
 from .codec import number
+from .protocol import KenwoodProtocol
 from .settings import Setting
 
 
-async def step_to(cat: Cat, setting: Setting, value: float) -> None:
+async def step_to(cat: KenwoodProtocol, setting: Setting, value: float) -> None:
     """Look, step, and look again: a step whose answer was lost may have been taken."""
     code = setting.scale.encode(value)
     steps_left = setting.positions - 1 + cat.channel.timing.retries

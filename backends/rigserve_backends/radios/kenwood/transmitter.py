@@ -5,11 +5,11 @@ import re
 
 from ...errors import Garbled, InvalidArgument, NoAnswer, Rejected
 from ...vocabulary import Ptt, VfoOp
-from .cat import Cat
 from .codec import STATUS, Query
-from .mirror import Mirror
 from .profile import Keyer, Profile
-from .tuning import Tuning
+from .protocol import KenwoodProtocol
+from .state_tracker import StateTracker
+from .vfo_control import VfoControl
 
 _KEYER_FULL = Query("KY", r"KY([0-2])")
 _PIECE = 24
@@ -31,7 +31,9 @@ def first_piece(text: str) -> str:
 
 
 class Transmitter:
-    def __init__(self, profile: Profile, cat: Cat, mirror: Mirror, tuning: Tuning) -> None:
+    def __init__(
+        self, profile: Profile, cat: KenwoodProtocol, mirror: StateTracker, tuning: VfoControl
+    ) -> None:
         self._profile = profile
         self._keyer = profile.keyer or Keyer()
         self._cat = cat

@@ -10,7 +10,7 @@ from ...vocabulary import Mode
 END = b"\r"
 COMPLAINT = "Z!"
 RESTARTED = "ORION START"
-LONGEST_LINE = 80
+MAX_LINE = 80
 
 MODES = (Mode.USB, Mode.LSB, Mode.CW, Mode.CWR, Mode.AM, Mode.FM, Mode.RTTY)
 """In the order of their codes."""
@@ -41,8 +41,8 @@ class Framer:
 
     def feed(self, data: bytes) -> Iterator[str]:
         *lines, rest = (self._line + data).split(END)
-        self._line = rest[-LONGEST_LINE:]
-        return (line[-LONGEST_LINE:].decode("ascii", "replace") for line in lines if line)
+        self._line = rest[-MAX_LINE:]
+        return (line[-MAX_LINE:].decode("ascii", "replace") for line in lines if line)
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ from ...items import (
     AnyAction,
     AnyItem,
 )
-from ...link.channel import Timing
+from ...link.exchanger import Timing
 from ...link.link import Link
 from ...specs import Specs
 from ...vocabulary import Func, Level, Ptt, VfoOp

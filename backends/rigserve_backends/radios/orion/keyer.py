@@ -3,13 +3,13 @@
 import anyio
 
 from ...errors import InvalidArgument
-from .talk import Talk
+from .protocol import OrionProtocol
 
 KEYER_STARTS = 0.1
 LEAD = 1.5
 """Seconds of Morse to keep in the radio: enough to bridge a busy port, and soon over. At the top
 speed that is at most 19 characters, and the radio holds about 20."""
-MOST_AT_ONCE = 6
+MAX_AT_ONCE = 6
 
 _BY_LENGTH = {
     4: " E",
@@ -23,7 +23,7 @@ _BY_LENGTH = {
     20: "19.",
 }
 _DOTS = {character: dots for dots, group in _BY_LENGTH.items() for character in group}
-_MOST_DOTS = 22
+_MAX_DOTS = 22
 
 
 def check_text(text: str) -> None:
@@ -34,7 +34,7 @@ def check_text(text: str) -> None:
 
 
 class Keyer:
-    def __init__(self, talk: Talk) -> None:
+    def __init__(self, talk: OrionProtocol) -> None:
         self._talk = talk
         self._busy_until = float("-inf")
 
@@ -48,11 +48,11 @@ class Keyer:
             await self._talk.do("*CK1", what="to turn its keyer on", rest=KEYER_STARTS)
         now = anyio.current_time()
         lines: list[str] = []
-        for character in text[:MOST_AT_ONCE].upper():
+        for character in text[:MAX_AT_ONCE].upper():
             if self._busy_until > now + LEAD:
                 break
             lines.append(f"/{character}")
-            lasts = _DOTS.get(character, _MOST_DOTS) * 1.2 / max(wpm, 1)
+            lasts = _DOTS.get(character, _MAX_DOTS) * 1.2 / max(wpm, 1)
             self._busy_until = max(self._busy_until, now) + lasts
         if lines:
             await self._talk.do(*lines, what=f"to send {text[: len(lines)]!r}")

@@ -1,14 +1,14 @@
 """The Orion's figures."""
 
 from ...items import LEVEL
-from ...link.channel import Timing
+from ...link.exchanger import Timing
 from ...link.port import SerialSettings
 from ...model import Model
 from ...specs import Band, Specs
 from ...vocabulary import Mode
 from . import codec
 from .driver import OrionDriver
-from .settings import ATTENUATORS, MOST_OFFSET, PREAMP, SETTINGS, STEPS
+from .settings import ATTENUATORS, MAX_OFFSET, PREAMP, SETTINGS, STEPS
 
 _MODES = frozenset(codec.MODES)
 _MAIN_KHZ = (
@@ -29,9 +29,9 @@ _SPECS = Specs(
     filters=dict.fromkeys(_MODES, (2400, 500, 3000))
     | dict.fromkeys((Mode.AM, Mode.FM), (6000, 4000)),
     steps=STEPS,
-    max_rit=MOST_OFFSET,
-    max_xit=MOST_OFFSET,
-    max_if_shift=MOST_OFFSET,
+    max_rit=MAX_OFFSET,
+    max_xit=MAX_OFFSET,
+    max_if_shift=MAX_OFFSET,
     preamps=(PREAMP,),
     attenuators=ATTENUATORS,
     antennas=2,

@@ -6,17 +6,17 @@ from functools import partial
 from ...driver import Driver
 from ...errors import InvalidArgument, Rejected
 from ...items import FREQ, MODE, SPLIT, STEP, VFO, WIDTH
-from ...link.channel import Timing
+from ...link.exchanger import Timing
 from ...link.link import Link
 from ...specs import Specs
 from ...vocabulary import Mode, Split, Vfo
 from . import codec
+from .protocol import OrionProtocol
 from .settings import SETTINGS
-from .talk import Talk
 
 VFOS = (Vfo.A, Vfo.B)
 NARROWEST, WIDEST = 100, 6000
-MOST_ROUNDING = 100
+MAX_ROUNDING = 100
 """Hertz. The radio may round a frequency to its tuning step; beyond this it is the wrong one."""
 
 
@@ -47,7 +47,7 @@ class Assignment:
 
 class ReceiversDriver(Driver):
     def __init__(self, specs: Specs, link: Link, timing: Timing) -> None:
-        self._talk = Talk(link, timing, lambda: self.state.expire())
+        self._talk = OrionProtocol(link, timing, lambda: self.state.expire())
         super().__init__(specs, self._talk.channel.health)
         self._assignment = Assignment()
         for vfo in VFOS:
@@ -119,7 +119,7 @@ class ReceiversDriver(Driver):
             step = await self._read_step()
             if found % step or abs(found - hertz) >= step or hertz % step == 0:
                 return False
-            if abs(found - hertz) > MOST_ROUNDING:
+            if abs(found - hertz) > MAX_ROUNDING:
                 raise Rejected(f"the radio rounded {hertz} Hz to its tuning step of {step} Hz")
             return True
 

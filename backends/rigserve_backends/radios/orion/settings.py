@@ -9,7 +9,7 @@ from ...items import FUNC, LEVEL, RIT, STEP, XIT, AnyItem
 from ...specs import Span
 from ...vocabulary import Func, Level
 
-MOST_OFFSET = 8000
+MAX_OFFSET = 8000
 STEPS = (1, 10, 100, 1000, 5000, 10_000, 100_000)
 ATTENUATORS = (6, 12, 18)
 PREAMP = 20
@@ -71,8 +71,8 @@ def _switch(code: str, on: str = "1") -> Setting:
 
 
 SETTINGS: dict[AnyItem, Setting] = {
-    RIT: _whole("RMR", -MOST_OFFSET, MOST_OFFSET),
-    XIT: _whole("RMX", -MOST_OFFSET, MOST_OFFSET),
+    RIT: _whole("RMR", -MAX_OFFSET, MAX_OFFSET),
+    XIT: _whole("RMX", -MAX_OFFSET, MAX_OFFSET),
     STEP: _choice("RMI", {step: str(step) for step in STEPS}),
     LEVEL[Level.RFPOWER]: _fraction("TP", 0, 100),
     LEVEL[Level.KEYSPD]: _whole("CS", 10, 60),
@@ -83,7 +83,7 @@ SETTINGS: dict[AnyItem, Setting] = {
     LEVEL[Level.ATT]: _choice("RMT", {db: str(db // 6) for db in (0, *ATTENUATORS)}),
     LEVEL[Level.PREAMP]: _choice("RME", {0: "0", PREAMP: "1"}),
     LEVEL[Level.AGC]: _choice("RMA", {0: "O", 2: "F", 3: "S", 4: "P", 5: "M"}),
-    LEVEL[Level.IF]: _whole("RMP", -MOST_OFFSET, MOST_OFFSET, slow=True),
+    LEVEL[Level.IF]: _whole("RMP", -MAX_OFFSET, MAX_OFFSET, slow=True),
     LEVEL[Level.SQL]: _fraction("RMS", -127, 0),
     LEVEL[Level.NB]: _fraction("RMNB", 0, 9),
     LEVEL[Level.COMP]: _fraction("TS", 0, 9),

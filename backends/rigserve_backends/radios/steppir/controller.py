@@ -7,9 +7,10 @@ from dataclasses import replace
 import anyio
 
 from ...errors import Garbled, LinkDown, NoAnswer, Rejected, RigError
-from ...link.channel import Channel, Timing
+from ...link.exchanger import Exchanger, Timing
 from ...link.link import Link
 from ...vocabulary import Direction
+from .antenna_state import ALL_MOTORS, LAG, AntennaState, same_tuning
 from .codec import (
     DIRECTION_BITS,
     FRAME_LENGTH,
@@ -20,14 +21,13 @@ from .codec import (
     StatusFramer,
     encode,
 )
-from .knowledge import ALL_MOTORS, LAG, Knowledge, same_tuning
 
 TIMING = Timing(timeout=0.7, retries=2, guard=0.1, longest_reply=FRAME_LENGTH)
 POLL_EVERY = 0.2
 TRUSTED_FOR = 1.0
 """Seconds after which a status is no proof that the motors are still."""
 ATTEMPTS = 3
-LONGEST_PROCESSING = 2.0
+MAX_PROCESSING = 2.0
 """Seconds to wait for a later controller to get through a command."""
 LOWEST = 1_000_000
 """No antenna tunes below this many hertz, so a status that says so was damaged."""
@@ -43,12 +43,12 @@ class Controller:
 
     def __init__(self, link: Link, timing: Timing = TIMING, busy_mask: int = ALL_MOTORS) -> None:
         self.link = link
-        self.known = Knowledge(busy_mask)
+        self.known = AntennaState(busy_mask)
         self.outage: RigError | None = None
         """Why it is out of reach. None while it answers, and before it is first asked."""
         self.listeners: list[Callable[[], None]] = []
         """Called after each status, command and outage. They must not block."""
-        self._channel = Channel(link, StatusFramer(), timing, lambda status: None)
+        self._channel = Exchanger(link, StatusFramer(), timing, lambda status: None)
         self.health = self._channel.health
         self._lock = anyio.Lock()
         self._commanding = False
@@ -182,7 +182,7 @@ class Controller:
             if self.known.status is None or began - self.known.as_of > 2 * POLL_EVERY:
                 await self._ask()
             while self.known.processing:
-                if anyio.current_time() - began > LONGEST_PROCESSING:
+                if anyio.current_time() - began > MAX_PROCESSING:
                     raise Rejected("the antenna controller is busy")
                 await self._ask()
             try:
@@ -204,7 +204,7 @@ class Controller:
         for attempt in range(ATTEMPTS):
             self.health.retries += attempt > 0
             sent = await self._send(frame, gate)
-            while self.known.as_of < sent + (LONGEST_PROCESSING if self.known.processing else LAG):
+            while self.known.as_of < sent + (MAX_PROCESSING if self.known.processing else LAG):
                 status = await self._ask()
                 if slow if status.processing else taken(status):
                     return

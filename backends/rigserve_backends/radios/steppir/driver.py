@@ -10,9 +10,9 @@ from ...link.link import Link
 from ...model import Options
 from ...specs import Band, Specs
 from ...vocabulary import Mode, Split, Vfo
+from .antenna_state import ALL_MOTORS
 from .codec import HIGHEST
 from .controller import LOWEST, POLL_EVERY, Controller
-from .knowledge import ALL_MOTORS
 
 STANDARD_RANGE = (13_800_000, 54_000_000)
 """In hertz, of a Yagi without the 40 and 30 m dipole."""

@@ -17,7 +17,7 @@ END = 0xFD
 JAM = 0xFC
 DONE = b"\xfb"
 REFUSED = b"\xfa"
-LONGEST_FRAME = 16
+MAX_FRAME = 16
 
 READ_FREQUENCY = b"\x03"
 READ_MODE = b"\x04"
@@ -74,7 +74,7 @@ class Framer:
             elif inside is None:
                 if byte == JAM:
                     yield WRECK
-            elif byte < JAM and len(inside) < LONGEST_FRAME:
+            elif byte < JAM and len(inside) < MAX_FRAME:
                 inside.append(byte)
             else:
                 self._inside = None

@@ -10,13 +10,13 @@ import anyio
 from ...driver import Driver
 from ...errors import Garbled, NoAnswer, Rejected, RigError
 from ...items import FREQ, MODE, PTT, SPLIT, VFO, WIDTH, AnyItem
-from ...link.channel import Timing
+from ...link.exchanger import Timing
 from ...link.link import Link
 from ...specs import Specs
 from ...vocabulary import Mode, Ptt, Split, Vfo
 from . import codec
-from .bus import Bus
 from .pacing import ABSENT_PAUSE, intervals
+from .protocol import BusProtocol
 
 VFOS = (Vfo.A, Vfo.B)
 DIAL_STEP = 500
@@ -36,7 +36,7 @@ class DisplayDriver(Driver):
     def __init__(
         self, specs: Specs, link: Link, timing: Timing, address: int, frequency_bytes: int | None
     ) -> None:
-        self._bus = Bus(link, timing, address, frequency_bytes, self._on_broadcast)
+        self._bus = BusProtocol(link, timing, address, frequency_bytes, self._on_broadcast)
         super().__init__(specs, self._bus.channel.health)
         self.bus_address = address
         self._home: Vfo | None = None

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...errors import Garbled, InvalidArgument, NoAnswer, Rejected
 from ...items import FREQ, MEMORY, MODE, RAW, SPLIT, VFO, VFO_OP, WIDTH, AnyAction, AnyItem
-from ...link.channel import Timing
+from ...link.exchanger import Timing
 from ...link.link import Link
 from ...specs import Specs
 from ...vocabulary import Mode, Split, Vfo, VfoOp

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 
 from ...driver import Driver
 from ...errors import ConfigError
-from ...link.channel import Timing
+from ...link.exchanger import Timing
 from ...link.link import Link
 from ...link.port import SerialSettings
 from ...model import Attachment, Model, Options

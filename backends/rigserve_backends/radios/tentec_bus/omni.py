@@ -5,7 +5,7 @@ from typing import Any
 
 from ...errors import Garbled, InvalidArgument, Rejected
 from ...items import FREQ, FUNC, MODE, PARM, PTT, RIT, SPLIT, VFO, WIDTH, XIT, AnyAction, AnyItem
-from ...link.channel import Timing
+from ...link.exchanger import Timing
 from ...link.link import Link
 from ...specs import Specs
 from ...vocabulary import Func, Mode, Parm, Ptt, Vfo

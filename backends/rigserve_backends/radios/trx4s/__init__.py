@@ -1,6 +1,6 @@
 """The SYMEK TRX4S, a 70 cm FM data transceiver with 16 channels and no VFO."""
 
-from ...link.channel import Timing
+from ...link.exchanger import Timing
 from ...link.port import SerialSettings
 from ...model import Model
 from .driver import Trx4sDriver

@@ -140,14 +140,14 @@ def parse_reply(line: bytes) -> Reply | None:
 class ReplyFramer:
     """The manual does not say how a reply ends, so CR, LF and both will do."""
 
-    LONGEST_LINE = 80
+    MAX_LINE = 80
 
     def __init__(self) -> None:
         self._unfinished = b""
 
     def feed(self, data: bytes) -> list[Reply]:
         pieces = re.split(rb"[\r\n]", self._unfinished + data)
-        *lines, self._unfinished = (piece[-self.LONGEST_LINE :] for piece in pieces)
+        *lines, self._unfinished = (piece[-self.MAX_LINE :] for piece in pieces)
         return [reply for line in lines if (reply := parse_reply(line))]
 
     def reset(self) -> None:

@@ -29,12 +29,12 @@ from ...link.link import Link
 from ...model import Options
 from ...specs import Band, Span, Specs
 from ...vocabulary import Level, MemoryChannel, Mode, RawCommand, Vfo
+from .channel_manager import ChannelManager
 from .codec import CHANNELS, GRID, HIGHEST, LOWEST, WATTS, Record, check_frequency, parse_channel
-from .tuner import Tuner
-from .tuning import NARROW, RFPOWER, TUNING_ITEMS, WIDE, is_wide, passband
+from .vfo_pair import NARROW, RFPOWER, TUNING_ITEMS, WIDE, is_wide, passband
 
 S9_DBM = -73
-LONGEST_COMMAND = 26
+MAX_COMMAND = 26
 SURVEY = Item[None]("stored channels")
 SURVEY_DELAY = 2.0
 """Seconds after `start` before the other channels are read, so that service resumes first."""
@@ -65,7 +65,7 @@ def _scratch_channel(conf: Mapping[str, str]) -> int | None:
 class Trx4sDriver(Driver):
     def __init__(self, link: Link, options: Options) -> None:
         timing = options.timing
-        self._tuner = Tuner(link, timing, _scratch_channel(options.conf), self._publish)
+        self._tuner = ChannelManager(link, timing, _scratch_channel(options.conf), self._publish)
         self._commands = self._tuner.commands
         self._survey_from = -math.inf
         super().__init__(SPECS, self._commands.health)
@@ -126,8 +126,8 @@ class Trx4sDriver(Driver):
 
     def _check_raw(self, command: RawCommand) -> None:
         line = command.data.rstrip(b"\r\n")
-        if len(line) > LONGEST_COMMAND or b"\r" in line:
-            raise InvalidArgument(f"the TRX4S takes one line of up to {LONGEST_COMMAND} characters")
+        if len(line) > MAX_COMMAND or b"\r" in line:
+            raise InvalidArgument(f"the TRX4S takes one line of up to {MAX_COMMAND} characters")
         if line.upper().startswith(b"ZX"):
             raise InvalidArgument("ZX=? holds the line for over 4 s; ask for each channel instead")
 

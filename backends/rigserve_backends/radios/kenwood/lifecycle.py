@@ -1,0 +1,130 @@
+"""Greeting the radio, keeping its reports on, and its power switch."""
+
+import contextlib
+import logging
+from collections.abc import Mapping
+
+import anyio
+
+from ...errors import Garbled, NoAnswer, PoweredOff, Rejected
+from ...items import INFO, POWER, Item
+from ...state import State
+from .codec import IDENTITY, POWER_SWITCH, Query
+from .profile import Profile
+from .protocol import KenwoodProtocol
+from .vfo_control import VfoControl
+
+REPORTS = Item[str]("auto-information setting")
+
+_AUTO_INFORMATION = Query("AI", r"AI(\d)")
+_EACH_CHANGE = "2"
+_FIRMWARE = Query("FV", r"FV(\d\.\d\d)")
+_WAKING_TIME = 0.5
+_WAKING_ATTEMPTS = 10
+
+log = logging.getLogger(__name__)
+
+
+class Lifecycle:
+    def __init__(
+        self,
+        label: str,
+        family: Mapping[str, Profile],
+        cat: KenwoodProtocol,
+        tuning: VfoControl,
+        state: State,
+    ) -> None:
+        self._label = label
+        self._family = family
+        self._profile = family[label]
+        self._cat = cat
+        self._tuning = tuning
+        self._state = state
+        self._reports_found: str | None = None
+        self._identity_seen = ""
+        cat.listen(IDENTITY, lambda answer: state.store(INFO, f"ID {answer[1]}"))
+        cat.listen(_AUTO_INFORMATION, lambda answer: state.store(REPORTS, answer[1]))
+
+    async def start(self) -> None:
+        self._state.expire()
+        # Some radios answer `ID` from standby, and others nothing at all.
+        if self._profile.power_switch and await self._answer_if_any(POWER_SWITCH) == "0":
+            raise PoweredOff("the radio is in standby")
+        (identity,) = await self._cat.ask(IDENTITY)
+        if identity[1] != self._identity_seen:
+            await self._check_identity(identity[1])
+            self._identity_seen = identity[1]
+        if command := self._profile.extended_form_off:
+            await self._cat.set(command, IDENTITY, took=lambda answers: True)
+        if faulty := self._profile.split_fault_until:
+            firmware = await self._answer_if_any(_FIRMWARE)
+            self._tuning.has_split_fault = firmware is None or firmware <= faulty
+        if self._profile.reports:
+            self._tuning.reported = False
+            try:
+                await self.keep_reports_on()
+            except Rejected:
+                log.warning("the radio refuses auto-information, so it will be polled")
+
+    async def stop(self) -> None:
+        if self._reports_found not in (None, _EACH_CHANGE):
+            self._tuning.reported = False
+            await self._set_reports(str(self._reports_found))
+
+    async def _answer_if_any(self, query: Query) -> str | None:
+        with contextlib.suppress(NoAnswer, Garbled, Rejected):
+            return (await self._cat.ask(query, retries=0))[0][1]
+        return None
+
+    async def _check_identity(self, identity: str) -> None:
+        alike = {label: p for label, p in self._family.items() if p.identity == identity}
+        labels = [label for label, profile in alike.items() if not profile.own_query]
+        for label, profile in alike.items():
+            own = profile.own_query
+            if own and await self._answer_if_any(Query(own, rf"{own}(\d)")):
+                labels = [label]
+        if self._label not in labels:
+            really = f"a {' or '.join(labels)}" if labels else "no model known here"
+            log.warning(
+                "the radio's ID %s belongs to %s, not a %s; check -m", identity, really, self._label
+            )
+
+    async def keep_reports_on(self) -> None:
+        """A power cycle turns them off, and may be over too soon to be noticed otherwise."""
+        (setting,) = await self._cat.ask(_AUTO_INFORMATION)
+        if self._reports_found is None:
+            self._reports_found = setting[1]
+        if setting[1] != _EACH_CHANGE:
+            self._tuning.reported = False
+            self._state.expire()
+            await self._set_reports(_EACH_CHANGE)
+        self._tuning.reported = True
+
+    async def _set_reports(self, setting: str) -> None:
+        await self._cat.set(
+            f"AI{setting}", _AUTO_INFORMATION, took=lambda answers: answers[0][1] == setting
+        )
+
+    async def write_power(self, on: bool) -> None:
+        await (self._switch_on() if on else self._switch_off())
+
+    async def _switch_on(self) -> None:
+        """The first bytes only wake the processor, which then takes seconds to start."""
+        for attempt in range(_WAKING_ATTEMPTS):
+            try:
+                await self._cat.set(
+                    "PS1", POWER_SWITCH, took=lambda answers: answers[0][1] == "1", retries=0
+                )
+            except (NoAnswer, Garbled, Rejected):
+                if attempt == _WAKING_ATTEMPTS - 1:
+                    raise
+                await anyio.sleep(_WAKING_TIME)
+            else:
+                return
+
+    async def _switch_off(self) -> None:
+        """Silence confirms it, but only from a radio that was answering a moment before."""
+        await self._cat.ask(POWER_SWITCH)
+        with contextlib.suppress(NoAnswer):
+            await self._cat.set("PS0", POWER_SWITCH, took=lambda answers: answers[0][1] == "0")
+        self._state.store(POWER, False)

@@ -1,0 +1,218 @@
+"""Turns what the radio says, asked or not, into state."""
+
+from functools import partial
+
+from ...items import (
+    FREQ,
+    MEMORY,
+    MEMORY_TX_FREQ,
+    MODE,
+    POWER,
+    PTT,
+    RIT,
+    SPLIT,
+    VFO,
+    WIDTH,
+    XIT,
+    Item,
+)
+from ...state import State
+from ...vocabulary import Ptt, Split, Vfo
+from . import codec
+from .codec import Query, Status, number, vfo_of
+from .passbands import Passband
+from .profile import Profile
+from .protocol import Answer, KenwoodProtocol
+from .settings import Setting
+
+DIAL = Item[None]("dial")
+"""The frequency of whichever VFO is shown. It has no value of its own, only an age."""
+
+_KEYED = Query("TX", r"TX\d?")
+_UNKEYED = Query("RX", r"RX\d?")
+_CHANNEL = Query("MC", r"MC[ \d]+")
+
+
+def split_from(receive: Vfo, on: bool) -> Split:
+    """Split as these radios have it: on the other VFO, or within a memory channel."""
+    return Split(on, receive.other if on and receive is not Vfo.MEM else receive)
+
+
+class StateTracker:
+    """Its attributes follow the radio even during a detour, when the state does not."""
+
+    def __init__(self, profile: Profile, cat: KenwoodProtocol, state: State) -> None:
+        self.vfo = Vfo.A
+        self.split = Split(False, Vfo.A)
+        self.transmitting = False
+        self.scanning = False
+        self.on_detour = False
+        self.seen: set[Vfo] = set()
+        """Those whose mode was read since the last outage, reset or raw command."""
+        self.data_sent: set[Vfo] = set()
+        """Those for which an unreadable data switch was set, and is not in doubt since."""
+        self.positions: dict[str, str] = {}
+        """Of the filter knobs, as read since the mode or VFO last changed."""
+        self._profile = profile
+        self._state = state
+        self._codes: dict[Vfo, str] = {}
+        self._data_flags: dict[Vfo, bool] = {}
+
+        cat.on_spoilt = self.doubt
+        cat.listen(codec.STATUS, self._status)
+        cat.listen(codec.MODE_CODE, self._mode_code)
+        cat.listen(codec.DATA_FLAG, self._data_flag)
+        cat.listen(codec.RECEIVE_VFO, self._receive_vfo)
+        cat.listen(codec.TRANSMIT_VFO, self._transmit_vfo)
+        cat.listen(codec.POWER_SWITCH, lambda answer: state.store(POWER, answer[1] == "1"))
+        cat.listen(_KEYED, lambda answer: self._place(self.vfo, self.split, True))
+        cat.listen(_UNKEYED, lambda answer: self._place(self.vfo, self.split, False))
+        cat.listen(_CHANNEL, lambda answer: self._channel_changed())
+        for vfo, query in codec.FREQUENCY.items():
+            cat.listen(query, partial(self._frequency, vfo))
+        for query in {knob.query for band in profile.passbands.values() for knob in band.knobs}:
+            cat.listen(query, partial(self._knob, query.text))
+        if any(band.numbered for band in profile.passbands.values()):
+            cat.listen(codec.NUMBERED_FILTER, partial(self._knob, codec.NUMBERED_FILTER.text))
+        for setting in profile.rows.values():
+            cat.listen(setting.query, partial(self._setting, setting))
+
+    @property
+    def shown(self) -> Vfo | None:
+        """The VFO that mode and filter commands reach just now. None if that is uncertain."""
+        if self.transmitting and self.split.on:
+            return self.split.tx if self._profile.shows_tx_vfo else None
+        return self.vfo
+
+    @property
+    def trusts_mode_answer(self) -> bool:
+        """`MD` names no VFO, and in split an unreported keying changes which one it means."""
+        return self._profile.reports_keying or not self.split.on
+
+    def passband(self, vfo: Vfo) -> Passband | None:
+        mode = self._state.get(MODE[vfo])
+        return None if mode is None else self._profile.passbands[mode]
+
+    def doubt(self) -> None:
+        """A report may have been missed: have the display and both VFOs read again."""
+        self._state.expire(PTT, VFO, SPLIT, *FREQ.values(), MODE[self.vfo], WIDTH[self.vfo])
+
+    def _place(self, vfo: Vfo, split: Split, transmitting: bool | None = None) -> None:
+        before = self.shown
+        self.vfo, self.split = vfo, split
+        if transmitting is not None:
+            self.transmitting = transmitting
+        if self.shown is not before:
+            self.positions.clear()
+        self.publish()
+        if transmitting is not None:
+            self._state.store(PTT, Ptt.ON if transmitting else Ptt.OFF)
+
+    def publish(self) -> None:
+        """A detour stays hidden unless the radio goes on the air in the middle of it."""
+        if self.transmitting or not self.on_detour:
+            self._state.store(VFO, self.vfo)
+            self._state.store(SPLIT, self.split)
+
+    def _status(self, answer: Answer) -> None:
+        status, state = Status.parse(answer[0]), self._state
+        vfo, shown = status.vfo, status.vfo
+        crossed = status.transmitting and status.split
+        if crossed and self._profile.shows_tx_vfo:
+            vfo = self.vfo if shown is Vfo.MEM else shown.other
+            split = Split(True, shown)
+        elif status.split and vfo is self.vfo and self.split.on:
+            split = self.split  # it may be a memory, which only `FT` tells
+        else:
+            split = split_from(vfo, status.split)
+        # The VFO's contents go first, so that whoever hears of a change of VFO finds them.
+        if self._profile.shows_tx_vfo or not crossed:
+            in_channel = crossed and shown is Vfo.MEM
+            if status.frequency:
+                state.store(MEMORY_TX_FREQ if in_channel else FREQ[shown], status.frequency)
+            if not in_channel:
+                self._store_mode(shown, status.mode_code)
+        if self._profile.max_offset:
+            state.store(RIT, status.offset)
+            state.store(XIT, status.offset)
+        self.scanning = status.scanning
+        state.touch(DIAL)
+        self._place(vfo, split, status.transmitting)
+
+    def _frequency(self, vfo: Vfo, answer: Answer) -> None:
+        self._state.store(FREQ[vfo], number(answer[1]))
+
+    def _store_mode(self, vfo: Vfo, code: str) -> None:
+        mode = self._profile.modes.get(code)
+        if mode is None:  # an empty channel, or the tune mode
+            return
+        if self._profile.data_switch and code != self._codes.get(vfo):
+            self._data_flags.pop(vfo, None)
+            self.data_sent.discard(vfo)
+        self._codes[vfo] = code
+        self.seen.add(vfo)
+        if self._data_flags.get(vfo):
+            mode = self._profile.data_modes.get(mode, mode)
+        if mode is not self._state.get(MODE[vfo]):
+            self.positions.clear()
+            self._state.forget(WIDTH[vfo])
+        self._state.store(MODE[vfo], mode)
+
+    def _mode_code(self, answer: Answer) -> None:
+        if self.shown and self.trusts_mode_answer:
+            self._store_mode(self.shown, answer[1])
+        else:
+            self.doubt()
+
+    def _data_flag(self, answer: Answer) -> None:
+        if self.shown and self._profile.data_flag:
+            self.store_data_flag(self.shown, answer[1] == "1")
+
+    def store_data_flag(self, vfo: Vfo, on: bool) -> None:
+        self._data_flags[vfo] = on
+        self._store_mode(vfo, self._codes.get(vfo, ""))
+
+    def forget_data_switch(self, *vfos: Vfo) -> None:
+        """Go back to the voice mode, which is all the radio tells. With no arguments, for all."""
+        if self._profile.data_switch:
+            for vfo in vfos or list(self._data_flags):
+                self.data_sent.discard(vfo)
+                if self._data_flags.pop(vfo, False):
+                    self._state.store(MODE[vfo], self._profile.modes[self._codes[vfo]])
+
+    def _knob(self, name: str, answer: Answer) -> None:
+        self.positions[name] = answer[1]
+        self.store_width()
+
+    def store_width(self) -> None:
+        if self.shown and (band := self.passband(self.shown)):
+            width = band.width(self.positions)
+            if width is None:
+                self._state.expire(WIDTH[self.shown])
+            else:
+                self._state.store(WIDTH[self.shown], width)
+
+    def _receive_vfo(self, answer: Answer) -> None:
+        vfo = vfo_of(answer[1])
+        if vfo is not self.vfo:
+            self._state.expire(MODE[vfo], WIDTH[vfo])
+            if vfo is Vfo.MEM:
+                self._channel_changed()
+            self._place(vfo, split_from(vfo, self.split.on and vfo is not Vfo.MEM))
+
+    def _transmit_vfo(self, answer: Answer) -> None:
+        vfo = vfo_of(answer[1])
+        self._place(self.vfo, Split(vfo is not self.vfo, vfo))
+
+    def _channel_changed(self) -> None:
+        """Only `IF` tells what a channel holds."""
+        self._state.expire(PTT, MEMORY, FREQ[Vfo.MEM], MODE[Vfo.MEM], MEMORY_TX_FREQ)
+
+    def _setting(self, setting: Setting, answer: Answer) -> None:
+        in_force = setting.in_transmit in (None, self.transmitting)
+        value = setting.scale.decode(number(answer[1]) if in_force else 0)
+        if value is None:
+            return
+        if setting.item is MEMORY and value != self._state.get(MEMORY):
+            self._state.expire(MEMORY_TX_FREQ)
+        self._state.store(setting.item, value)

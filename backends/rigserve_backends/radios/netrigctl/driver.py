@@ -1,0 +1,123 @@
+"""Another rigctld or rigserve as the radio."""
+
+import contextlib
+import functools
+import os
+from typing import Any
+
+from ... import items
+from ...driver import Driver
+from ...errors import ConfigError, Garbled, Rejected
+from ...items import AnyAction, AnyItem
+from ...link.link import Link
+from ...model import Options
+from ...textfile import read_password
+from ...vocabulary import Ptt, Reset, Scan, VfoOp
+from .capabilities import Capabilities, add_caps, read_state
+from .commands import CURRENT, Command
+from .controls import enrol_controls
+from .protocol import NetProtocol
+from .replies import Event
+from .transmitter import Transmitter, check_text
+from .vfo_control import DIAL, VfoControl
+
+PUSHED_POLL = 2.0
+"""Seconds between the polls that back up a far rigserve's events."""
+HEARTBEAT = 1.0
+SWITCHING_ON = 10.0
+"""Seconds for which Hamlib may wait on a radio that is starting up."""
+
+
+def _read_password(name: str) -> bytes:
+    try:
+        return read_password(os.path.expanduser(name)).encode()
+    except (ConfigError, ValueError) as error:
+        raise ConfigError(f"password_file: {error}") from None
+
+
+class NetDriver(Driver):
+    """Its specs and tables are the far end's, learnt anew at each start."""
+
+    def __init__(self, link: Link, options: Options) -> None:
+        file = options.conf.get("password_file")
+        self._session = NetProtocol(
+            link, options.timing, None if file is None else _read_password(file)
+        )
+        caps = Capabilities()
+        super().__init__(caps.specs, self._session.health)
+        self._session.on_event = self._take_event
+        self._transmitter = Transmitter(self._session, self.state)
+        self._adopt(caps)
+
+    def _adopt(self, caps: Capabilities) -> None:
+        self.specs = caps.specs
+        self.getters, self.setters, self.actions, self.polls = {}, {}, {}, {}
+        self._tuner = VfoControl(self._session, self.state, caps)
+        self._tuner.enrol(self)
+        self._transmitter.enrol(self, caps)
+        enrol_controls(self, self._session, caps)
+        if "set Power Stat" in caps.can:
+            self.setters[items.POWER] = self._switch_power
+        if "recv DTMF" in caps.can:
+            self.actions[items.RECEIVE_DTMF] = self._receive_dtmf
+        for op in caps.operations:
+            self.actions[items.VFO_OP[op]] = functools.partial(self._operate, op)
+        for scan in caps.scans:
+            self.actions[items.SCAN[scan]] = functools.partial(self._scan, scan)
+        for kind in Reset if "Reset" in caps.can else ():
+            self.actions[items.RESET[kind]] = functools.partial(self._reset, kind)
+        if caps.pushes:
+            self.polls = dict.fromkeys(self.polls, PUSHED_POLL) | {DIAL: HEARTBEAT}
+
+    async def start(self) -> None:
+        session = self._session
+        session.greet_again()
+        caps = await session.ask(Command("dump_state"), lambda reply: read_state(reply.lines))
+        with contextlib.suppress(Garbled):  # free text, in who knows what encoding
+            caps = await session.ask(Command("dump_caps"), lambda said: add_caps(caps, said.lines))
+        session.can_switch_mode = caps.protocol > 0
+        self._adopt(caps)
+        if caps.pushes:
+            await session.do(Command("subscribe"))
+        with contextlib.suppress(Rejected):
+            await self._tuner.read_all()
+
+    def check(self, key: AnyItem | AnyAction, value: Any) -> None:
+        if isinstance(value, str):
+            check_text(key, value)
+
+    def _take_event(self, event: Event) -> None:
+        if event.fields.get("online") != "1":
+            self._session.declare_offline(f"the radio behind {self._session.name} is offline")
+            self.state.expire()  # so that a read is put to the far end, which fails it at once
+            return
+        with contextlib.suppress(Garbled):  # the polls put that right
+            self._tuner.take_event(event)
+        if items.PTT in self.getters and "ptt" in event.fields:
+            self.state.store(items.PTT, Ptt.OFF if event.fields["ptt"] == "0" else Ptt.ON)
+
+    async def _switch_power(self, on: bool) -> None:
+        timeout = SWITCHING_ON if on else None
+        await self._session.do(Command("set_powerstat", (int(on),), timeout=timeout))
+        self.state.store(items.POWER, on)
+
+    async def _receive_dtmf(self, _: None) -> str:
+        command = Command("recv_dtmf", vfo=CURRENT, varies=True, once=True)
+        return await self._session.ask(command, lambda reply: "".join(reply.values))
+
+    async def _operate(self, op: VfoOp, _: None) -> None:
+        await self._act(Command("vfo_op", (op.name,), CURRENT, once=True))
+
+    async def _scan(self, scan: Scan, channel: int) -> None:
+        await self._act(Command("scan", (scan.name, int(channel)), CURRENT, once=True))
+
+    async def _reset(self, kind: Reset, _: None) -> None:
+        await self._act(Command("reset", (kind.value,), CURRENT, varies=True, once=True))
+
+    async def _act(self, command: Command) -> None:
+        """For a command that may have changed anything."""
+        try:
+            await self._session.do(command)
+        finally:
+            self.state.expire()
+        await self._tuner.read_all()

@@ -1,0 +1,115 @@
+"""Keying, Morse, and the other ways of going on the air."""
+
+import contextlib
+import math
+import re
+
+import anyio
+
+from ... import items
+from ...driver import Driver
+from ...errors import InvalidArgument, NotAvailable, Rejected, Unimplemented
+from ...items import PTT
+from ...state import State
+from ...vocabulary import Level, Ptt
+from .capabilities import Capabilities
+from .commands import CURRENT, Command, switch
+from .protocol import NetProtocol
+
+PTT_EVERY = 0.25
+LOOKS, LOOK_AFTER = 4, 0.05
+"""How often to look whether the radio has followed a PTT command, and the seconds between."""
+
+MORSE_PIECE = 24
+"""Characters at a time. Hamlib 4.5 answers nobody, an unkey included, until the radio has them."""
+MORSE_AHEAD = 2.0
+"""Seconds before one piece should end at which the next is handed over."""
+_FEWEST_DOTS, _FASTEST_WPM = 8, 40
+
+_NOT_MORSE = re.compile(r"""[^A-Za-z0-9 .,?/=+\-()'":@!&$_<>\[\]%#*^]""")
+_NOT_DTMF = re.compile(r"[^0-9A-D*#]")
+
+
+def check_text(action: object, text: str) -> None:
+    """Hamlib puts such text into the radio's own commands as it is."""
+    if action is items.SEND_MORSE and (found := _NOT_MORSE.search(text)):
+        raise InvalidArgument(f"{found[0]!r} cannot be sent in Morse")
+    if action is items.SEND_DTMF and (_NOT_DTMF.search(text) or not 0 < len(text) <= 64):
+        raise InvalidArgument("DTMF is 1 to 64 of 0-9, A-D, * and #")
+
+
+class Transmitter:
+    def __init__(self, session: NetProtocol, state: State) -> None:
+        self._session = session
+        self._state = state
+        self._morse_ends = -math.inf
+
+    def enrol(self, driver: Driver, caps: Capabilities) -> None:
+        if caps.has_ptt:
+            driver.getters[PTT], driver.setters[PTT] = self.read_ptt, self._write_ptt
+            driver.polls[PTT] = PTT_EVERY
+        else:
+            self._state.forget(PTT)
+        for ability, action, perform in (
+            ("send Morse", items.SEND_MORSE, self._send_morse),
+            ("stop Morse", items.STOP_MORSE, self._stop_morse),
+            ("send Voice", items.SEND_VOICE, self._send_voice),
+            ("send DTMF", items.SEND_DTMF, self._send_dtmf),
+        ):
+            if ability in caps.can:
+                driver.actions[action] = perform
+
+    async def read_ptt(self) -> bool:
+        """False if the far end cannot tell."""
+
+        def store(text: str) -> None:
+            self._state.store(PTT, Ptt.ON if switch(text) else Ptt.OFF)
+
+        with contextlib.suppress(NotAvailable, Unimplemented):
+            await self._session.get(Command("get_ptt", vfo=CURRENT), store)
+            return True
+        return False
+
+    async def _write_ptt(self, ptt: Ptt) -> None:
+        wanted = Ptt.OFF if ptt is Ptt.OFF else Ptt.ON
+        try:
+            await self._session.do(Command("set_ptt", (ptt.value,), CURRENT))
+        except (InvalidArgument, NotAvailable):
+            if wanted is Ptt.ON or await self.read_ptt():
+                raise
+            return  # it has no PTT, so it has keyed nothing
+        for _ in range(LOOKS):
+            if not await self.read_ptt():
+                self._state.store(PTT, wanted)
+            if self._state.get(PTT) is wanted:
+                return
+            await anyio.sleep(LOOK_AFTER)
+        now = "receives" if wanted is Ptt.ON else "transmits"
+        raise Rejected(f"{self._session.name} took the PTT command, but its radio still {now}")
+
+    async def _send_morse(self, text: str) -> int:
+        now = anyio.current_time()
+        if now < self._morse_ends - MORSE_AHEAD:
+            return 0
+        piece = text[:MORSE_PIECE]
+        if len(text) > MORSE_PIECE and " " in piece.strip():
+            piece = piece[: piece.rindex(" ") + 1]
+        if piece.strip():  # given none, rigctld takes the next command for the text
+            await self._session.do(Command("send_morse", (piece,), once=True))
+        wpm = self._state.get(items.LEVEL[Level.KEYSPD]) or _FASTEST_WPM
+        self._morse_ends = max(now, self._morse_ends) + len(piece) * _FEWEST_DOTS * 1.2 / wpm
+        return len(piece)
+
+    async def _stop_morse(self, _: None) -> None:
+        self._morse_ends = -math.inf
+        try:
+            await self._session.do(Command("stop_morse", vfo=CURRENT, varies=True))
+        except (InvalidArgument, NotAvailable, Unimplemented) as error:
+            raise Rejected(str(error)) from None  # which does not hold up an unkey
+
+    async def _send_voice(self, number: int) -> None:
+        command = Command("send_voice_mem", (int(number),), CURRENT, varies=True, once=True)
+        await self._session.do(command)
+
+    async def _send_dtmf(self, digits: str) -> None:
+        await self._session.do(Command("send_dtmf", (digits,), CURRENT, varies=True, once=True))

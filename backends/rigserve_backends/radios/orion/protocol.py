@@ -1,0 +1,72 @@
+"""Asking the Orion, and proving that a set took, since sets draw no answer."""
+
+import re
+from collections.abc import Awaitable, Callable
+
+import anyio
+
+from ...errors import Garbled, Rejected
+from ...link.exchanger import Exchanger, Replies, Timing
+from ...link.link import Link
+from . import codec
+
+FIRST_FIRMWARE_GAP = 0.02
+FIRST_FIRMWARE_REST = 0.2
+"""Seconds that firmware 1.x needs after any set, and after a change of filter or a recall."""
+ANSWER_AFTER_COMPLAINT = 0.12
+
+
+class OrionProtocol:
+    def __init__(self, link: Link, timing: Timing, on_restart: Callable[[], None]) -> None:
+        self.channel = Exchanger(link, codec.Framer(), timing, self._on_line)
+        self.first_firmware = True
+        """Assumed until the radio has told its version."""
+        self.complaints = 0
+        self._on_restart = on_restart
+
+    def _on_line(self, line: str) -> None:
+        self.complaints += codec.COMPLAINT in line
+        if codec.RESTARTED in line:
+            self._on_restart()
+
+    async def ask(self, query: str, pattern: str) -> re.Match[str]:
+        """Gives the first line that ends in the pattern."""
+
+        async def read(replies: Replies[str]) -> re.Match[str]:
+            with anyio.CancelScope() as waiting:
+                while True:
+                    line = await replies.next()
+                    if answer := re.search(rf"{pattern}\Z", line):
+                        return answer
+                    if codec.COMPLAINT in line:  # of this query, or of the set before it
+                        waiting.deadline = anyio.current_time() + ANSWER_AFTER_COMPLAINT
+            raise Garbled(f"the radio did not understand ?{query}")
+
+        return await self.channel.exchange(f"?{query}\r".encode(), read)
+
+    async def value(self, code: str, pattern: str) -> str:
+        return (await self.ask(code, f"@{code}({pattern})"))[1]
+
+    async def tell(self, line: str, *, slow: bool = False, rest: float = 0) -> None:
+        if self.first_firmware:
+            rest = max(rest, FIRST_FIRMWARE_REST if slow else FIRST_FIRMWARE_GAP)
+        await self.channel.tell(f"{line}\r".encode(), guard=max(rest, self.channel.timing.guard))
+
+    async def set(
+        self, line: str, what: str, has_taken: Callable[[], Awaitable[bool]], *, slow: bool = False
+    ) -> None:
+        """A complaint may only mean that the line was garbled, so the set is tried again."""
+        for _ in range(self.channel.timing.retries + 1):
+            await self.tell(line, slow=slow)
+            if await has_taken():
+                return
+        raise Rejected(f"the radio refused {what}")
+
+    async def do(self, *lines: str, what: str, slow: bool = False, rest: float = 0) -> None:
+        """Send, once, what cannot be read back. Any complaint precedes the next answer."""
+        complaints = self.complaints
+        for line in lines:
+            await self.tell(line, slow=slow, rest=rest)
+        await self.value("KV", "[ABN]{3}")
+        if self.complaints != complaints:
+            raise Rejected(f"the radio refused {what}")

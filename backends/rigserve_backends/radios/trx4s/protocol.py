@@ -1,0 +1,165 @@
+"""The TRX4S's commands, each checked against its reply. The driver and the tool share them."""
+
+import contextlib
+from collections.abc import Callable
+from typing import TypeVar
+
+from ...errors import Garbled, LinkDown, NoAnswer, Rejected
+from ...link.exchanger import Exchanger, Timing
+from ...link.link import Link
+from ...vocabulary import RawCommand
+from .codec import (
+    END,
+    Cell,
+    Complaint,
+    Current,
+    Reading,
+    Record,
+    Reply,
+    ReplyFramer,
+    Selected,
+    Stored,
+    Version,
+    parse_record,
+)
+
+T = TypeVar("T")
+
+EEPROM_WRITE_TIME = 0.25
+_STRAY_REPLY_TIME = 0.1
+
+
+class Trx4sProtocol:
+    def __init__(
+        self, link: Link, timing: Timing, on_reply: Callable[[Reply], None] = lambda reply: None
+    ) -> None:
+        self._channel = Exchanger(link, ReplyFramer(), timing, on_reply)
+        self.health = self._channel.health
+        self._attempts = timing.retries + 1
+        self._write_timeout = timing.timeout + EEPROM_WRITE_TIME
+        self._line_is_clear = False
+
+    async def version(self) -> str:
+        return await self._ask(b"VERS", lambda r: r.text if isinstance(r, Version) else None)
+
+    async def current_channel(self) -> int:
+        return await self._ask(b"KX=?", lambda r: r.channel if isinstance(r, Current) else None)
+
+    async def signal_dbm(self) -> int:
+        return -await self._meter(b"R")
+
+    async def temperature(self) -> int:
+        return await self._meter(b"S")
+
+    async def read(self, channel: int) -> Record | None:
+        """None for a channel that holds no record."""
+        # Junk in the EEPROM looks like a damaged reply, except that it is there every time.
+        for _ in range(self._attempts):
+            text = await self._stored(channel, b"?")
+            record = parse_record(text)
+            if record or len(set(text)) <= 1:
+                break
+        return record
+
+    async def store(self, channel: int, record: Record) -> None:
+        """Write a channel, and return only once the radio has shown exactly that record."""
+        text = record.encode()
+        for _ in range(self._attempts):
+            with contextlib.suppress(NoAnswer):
+                echo = await self._stored(channel, text, retries=0, timeout=self._write_timeout)
+                if echo.startswith(text):
+                    return
+            # Perhaps only the echo was spoilt. Looking is quicker than writing, and wears nothing.
+            echo = await self._stored(channel, b"?", retries=min(1, self._attempts - 1))
+            if echo.startswith(text):
+                return
+        raise Garbled(f"channel {channel:X} holds {echo!r} after {text!r} was written to it")
+
+    async def select(self, channel: int, record: Record) -> None:
+        """Tune to a channel that is known to hold this record."""
+
+        def match(reply: Reply) -> bool | None:
+            if not isinstance(reply, Selected):
+                return None
+            if (reply.channel, parse_record(reply.text)) != (channel, record):
+                raise Garbled(
+                    f"selecting channel {channel:X} gave channel {reply.channel:X}, {reply.text!r}"
+                )
+            return True
+
+        await self._ask(b"KX=%X" % channel, match, timeout=self._write_timeout)
+
+    async def peek(self, address: int) -> int:
+        def match(reply: Reply) -> int | None:
+            return reply.value if isinstance(reply, Cell) and reply.address == address else None
+
+        return await self._ask(b"%04X" % address, match)
+
+    async def poke(self, address: int, value: int) -> None:
+        def match(reply: Reply) -> Cell | None:
+            return reply if isinstance(reply, Cell) else None
+
+        line = b"%04X %02X" % (address, value)
+        cell = await self._ask(line, match, timeout=self._write_timeout)
+        if cell != Cell(address, value):
+            raise Garbled(
+                f"writing {line.decode()} to the EEPROM was answered with "
+                f"{cell.address:04X} {cell.value:02X}; check the cable"
+            )
+
+    async def raw(self, command: RawCommand) -> bytes:
+        await self._clear_line()
+        line = command.data.rstrip(b"\r\n") + END
+        return await self._channel.raw(RawCommand(line, command.terminator, command.count), END)
+
+    async def _meter(self, letter: bytes) -> int:
+        def match(reply: Reply) -> int | None:
+            return reply.value if isinstance(reply, Reading) and reply.meter == letter else None
+
+        return await self._ask(letter + b"0=?", match)
+
+    async def _stored(
+        self, channel: int, text: bytes, retries: int | None = None, timeout: float | None = None
+    ) -> bytes:
+        def match(reply: Reply) -> bytes | None:
+            return reply.text if isinstance(reply, Stored) and reply.channel == channel else None
+
+        return await self._ask(b"Z%X=%s" % (channel, text), match, retries, timeout)
+
+    async def _clear_line(self) -> None:
+        """End whatever an earlier user of the port left unfinished in the radio.
+
+        Commands are told apart by length, so a fragment joined to ours could become a write.
+        """
+        if not self._line_is_clear:
+            await self._channel.tell(END, guard=max(self._channel.timing.guard, _STRAY_REPLY_TIME))
+            self._line_is_clear = True
+
+    async def _ask(
+        self,
+        line: bytes,
+        match: Callable[[Reply], T | None],
+        retries: int | None = None,
+        timeout: float | None = None,
+    ) -> T:
+        def answer(reply: Reply) -> T | None:
+            if isinstance(reply, Complaint):
+                raise Rejected(
+                    f"the TRX4S answered {line.decode()} with ERROR {reply.number}; check the "
+                    "cable, write_delay and post_write_delay"
+                )
+            return match(reply)
+
+        async def ask() -> T:
+            return await self._channel.ask(line + END, answer, retries=retries, timeout=timeout)
+
+        try:
+            await self._clear_line()
+            # Our lines are well formed, so an error means that a byte was lost on the way.
+            if self._attempts > 1:
+                with contextlib.suppress(Rejected):
+                    return await ask()
+            return await ask()
+        except LinkDown:
+            self._line_is_clear = False
+            raise

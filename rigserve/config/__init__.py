@@ -1,0 +1,1 @@
+"""Flags and the station file, read into one typed configuration."""

@@ -1,0 +1,150 @@
+"""The command line as a draft. Flags have rigctld's meaning."""
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+from rigserve import __version__
+from rigserve_backends.errors import ConfigError
+
+from .options import ANTENNA, CONF, IGNORED_FLAGS, RADIO, STATION, Option
+from .raw import RawConfig, RawRadioConfig, Section
+from .schema import SIMULATE
+from .station_file import read_station_file
+from .values import near
+
+EPILOG = """\
+other commands, each with its own --help:
+  rigserve ports            list the serial ports
+  rigserve probe PORT       find out which radio is on a port
+  rigserve check FILE       check a station file
+  rigserve simulate MODEL   offer a simulated radio to another program
+  rigserve antenna ...      command the antenna of a running rigserve
+  rigserve trx4s ...        channels and backups of a SYMEK TRX4S
+  rigserve unkey ...        unkey a radio that no rigserve is serving
+"""
+
+
+class Parser(argparse.ArgumentParser):
+    """Reports a mistake in one line."""
+
+    def __init__(self, prog: str, **options: Any) -> None:
+        super().__init__(prog, allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        raise ConfigError(f"{message}; see `{self.prog} --help`")
+
+
+class _InOrder(argparse.Action):
+    """Which radio or antenna a flag belongs to depends on what came before it."""
+
+    def __call__(
+        self, parser: object, namespace: argparse.Namespace, value: Any, flag: str | None = None
+    ) -> None:
+        namespace.given = [*namespace.given, (self.const, flag, value if self.nargs != 0 else "1")]
+
+
+def make_parser(prog: str = "rigserve") -> Parser:
+    parser = Parser(
+        prog,
+        usage="%(prog)s [flags]",
+        description="Share a radio between station programs, as rigctld does.",
+        epilog=EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.set_defaults(given=[])
+    add = parser.add_argument
+    add("-V", "--version", action="version", version=f"rigserve {__version__}")
+    add("-l", "--list", action="store_true", help="list the models")
+    add("-L", "--show-conf", action="store_true", help="list the model's -C keys")
+    add("-u", "--dump-caps", action="store_true", help="show what the model can do")
+    add("--config", metavar="FILE", type=Path, help="run the station described in this file")
+    set_conf = Option("conf", ("-C", "--set-conf"), str, "KEY=VALUE,...", "see -L")
+    for title, scope, options in (
+        ("the radio", "radio", [*RADIO.values(), set_conf]),
+        ("its antennas", "antenna", list(ANTENNA.values())),
+        ("the whole station", "station", list(STATION.values())),
+    ):
+        group = parser.add_argument_group(title)
+        for option in options:
+            group.add_argument(
+                *option.flags,
+                action=_InOrder,
+                const=(scope, option.key),
+                nargs=None if option.metavar else 0,
+                metavar=option.metavar,
+                help=option.help,
+            )
+    for flags, takes_value in IGNORED_FLAGS.items():
+        nargs = None if takes_value else 0
+        add(*flags, action=_InOrder, const=("ignored", ""), nargs=nargs, help=argparse.SUPPRESS)
+    return parser
+
+
+def parse_flags(parser: Parser, argv: Sequence[str]) -> argparse.Namespace:
+    arguments, strays = parser.parse_known_args(argv)
+    if strays:
+        word = strays[0].partition("=")[0]
+        if not word.startswith("-"):
+            commands = [line.split()[1] for line in EPILOG.splitlines()[1:]]
+            hint = near(word, commands) if word == argv[0] else ""
+            raise ConfigError(f"{word!r} is neither a command nor a flag's value{hint}")
+        known = [
+            flag for table in (STATION, RADIO, ANTENNA) for o in table.values() for flag in o.flags
+        ]
+        raise ConfigError(f"unknown flag {word}{near(word, [*known, '--config', '--set-conf'])}")
+    return arguments
+
+
+def raw_config_from(arguments: argparse.Namespace) -> RawConfig:
+    station = Section(STATION)
+    if arguments.config is None:
+        raw = RawConfig([station], [_new_radio()])
+    else:
+        raw = read_station_file(arguments.config)
+        raw.station.append(station)
+    for (scope, key), flag, value in arguments.given:
+        if scope == "ignored":
+            raw.diagnostics.warnings.append(f"{flag} means nothing to rigserve and is ignored")
+        elif key == "verbose":
+            station.add(key, str(len(station.texts.get(key, ())) + 1))
+        elif scope == "station":
+            station.add(key, value)
+        elif arguments.config is None:
+            _add_to_radio(raw, scope, key, value)
+        elif key == "simulate":
+            _simulate_everything(raw)
+        else:
+            raw.diagnostics.mistakes.append(f"{flag}: with --config, a radio is set up in the file")
+    return raw
+
+
+def _new_radio() -> RawRadioConfig:
+    return RawRadioConfig(Section(RADIO), Section(CONF))
+
+
+def _add_to_radio(raw: RawConfig, scope: str, key: str, value: str) -> None:
+    if (scope, key) == ("radio", "name") and "name" in raw.radios[-1].main.texts:
+        raw.radios.append(_new_radio())
+    radio = raw.radios[-1]
+    if scope == "antenna":
+        if not radio.antennas or (key == "device" and key in radio.antennas[-1].texts):
+            radio.antennas.append(Section(ANTENNA))
+        radio.antennas[-1].add(key, value)
+    elif key == "conf":
+        for pair in filter(None, value.split(",")):
+            name, equals, text = pair.partition("=")
+            if equals:
+                radio.conf.add(name.strip(), text)
+            else:
+                raw.diagnostics.mistakes.append(f"-C: {pair!r} is not KEY=VALUE")
+    else:
+        radio.main.add(key, value)
+
+
+def _simulate_everything(raw: RawConfig) -> None:
+    for radio in raw.radios:
+        radio.main.add("simulate", "1")
+        for antenna in radio.antennas:
+            antenna.add("device", SIMULATE)

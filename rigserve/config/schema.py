@@ -1,0 +1,73 @@
+"""The one typed configuration that flags and the station file both become."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from rigserve.server.access import AccessRules
+from rigserve.station.antenna import AntennaSettings
+from rigserve.station.settings import RadioSettings
+from rigserve_backends.link.address import TcpAddress
+from rigserve_backends.link.port import ModemLine, SerialSettings
+from rigserve_backends.model import Model, Options
+
+SIMULATE = "simulate"
+"""In place of an antenna's device."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class AntennaConfig(AntennaSettings):
+    """How it follows, and how its controller is reached."""
+
+    device: str
+    speed: int = 9600
+    busy_mask: int = 0xFF
+
+
+@dataclass(frozen=True)
+class LineConfig:
+    """A modem line on a port, which may be the radio's own."""
+
+    device: str
+    line: ModemLine
+    share: bool = False
+
+
+@dataclass(frozen=True)
+class RadioConfig:
+    name: str
+    model: Model
+    device: str | None
+    """None for a simulator, and for a model that needs no port."""
+    serial: SerialSettings
+    options: Options
+    settings: RadioSettings
+    conf: Mapping[str, str] = field(default_factory=dict)
+    """The `-C` keys in effect, as text, for showing."""
+    ptt: LineConfig | None = None
+    dcd: LineConfig | None = None
+    antennas: tuple[AntennaConfig, ...] = ()
+    simulate: bool = False
+    port: int = 4532
+    vfo: bool = False
+    separator: str = "\n"
+    cat_port: int | None = None
+    cat_device: str | None = None
+    cat_speed: int = 9600
+    cat_pty: Path | None = None
+    cat_data_as_fsk: bool = False
+    radioinfo: TcpAddress | None = None
+    radioinfo_number: int = 1
+    follow_radioinfo: int | None = None
+
+
+@dataclass(frozen=True)
+class StationConfig:
+    radios: tuple[RadioConfig, ...]
+    access: AccessRules = field(default_factory=AccessRules)
+    listen: str | None = None
+    """None for loopback."""
+    web: int | None = None
+    web_host: tuple[str, ...] = ()
+    verbose: int = 0
+    time_stamps: bool = False

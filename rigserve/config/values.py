@@ -1,0 +1,163 @@
+"""Reading one setting's value from text. Each raises `ValueError` saying what was expected."""
+
+import contextlib
+import difflib
+import math
+import re
+from collections.abc import Callable, Iterable
+from ipaddress import ip_network
+from pathlib import Path
+
+from rigserve.server.access import Network
+from rigserve_backends.link.address import TcpAddress, parse_address, parse_host_port
+
+from .schema import SIMULATE
+
+
+def near(word: str, choices: Iterable[str]) -> str:
+    """A hint naming the closest choice, to end a message with; empty if none is close."""
+    by_folded = {choice.lower(): choice for choice in choices}
+    found = difflib.get_close_matches(word.lower(), by_folded, n=1)
+    return f"; did you mean {by_folded[found[0]]}?" if found else ""
+
+
+def whole(low: int, high: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        with contextlib.suppress(ValueError):
+            value = int(text, 16 if text.lower().startswith("0x") else 10)
+            if low <= value <= high:
+                return value
+        raise ValueError(f"{text!r} is not a whole number from {low} to {high}")
+
+    return parse
+
+
+port = whole(0, 65535)
+speed = whole(50, 4_000_000)
+
+
+def number(text: str) -> float:
+    with contextlib.suppress(ValueError):
+        if math.isfinite(value := float(text)):
+            return value
+    raise ValueError(f"{text!r} is not a number" + ("; use a decimal point" * ("," in text)))
+
+
+def amount(text: str) -> float:
+    if (value := number(text)) < 0:
+        raise ValueError(f"{text!r} is below zero")
+    return value
+
+
+def milliseconds(text: str) -> float:
+    """Gives seconds."""
+    return amount(text) / 1000
+
+
+def kilohertz(text: str) -> int:
+    """Gives hertz."""
+    return round(amount(text) * 1000)
+
+
+def hertz(text: str) -> int:
+    return round(number(text))
+
+
+def switch(text: str) -> bool:
+    if text.lower() in ("1", "true", "yes", "on"):
+        return True
+    if text.lower() in ("0", "false", "no", "off"):
+        return False
+    raise ValueError(f"{text!r} is neither true nor false")
+
+
+def one_of(*choices: str) -> Callable[[str], str]:
+    def parse(text: str) -> str:
+        for choice in choices:
+            if choice.lower() == text.lower():
+                return choice
+        raise ValueError(f"{text!r} is not one of {', '.join(choices)}{near(text, choices)}")
+
+    return parse
+
+
+def ptt_type(text: str) -> str:
+    if text.upper() in ("PARALLEL", "CM108", "GPIO", "GPION"):
+        raise ValueError(
+            f"rigserve cannot key by {text.upper()}; use RIG, RTS or DTR, or let rigctld key "
+            "and put rigserve in front of it with -m 2"
+        )
+    return one_of("RIG", "RIGMICDATA", "RTS", "DTR", "NONE")(text)
+
+
+dcd_type = one_of("RIG", "DSR", "CTS", "CD", "PARALLEL", "CM108", "GPIO", "GPION", "NONE")
+
+
+def text(value: str) -> str:
+    if not value:
+        raise ValueError("it is empty")
+    return value
+
+
+def name(value: str) -> str:
+    if not re.fullmatch(r"\w[\w.-]{0,39}", value):
+        raise ValueError(f"{value!r} is not a name of up to 40 letters, digits, `.`, `-` and `_`")
+    return value
+
+
+def character(value: str) -> str:
+    if len(value) != 1 or not value.isascii():
+        raise ValueError(f"{value!r} is not one ASCII character")
+    return value
+
+
+def path(value: str) -> Path:
+    return Path(text(value))
+
+
+def device(value: str) -> str:
+    parse_address(value)
+    return value
+
+
+def antenna_device(value: str) -> str:
+    return SIMULATE if value.lower() == SIMULATE else device(value)
+
+
+def antenna_speed(value: str) -> int:
+    from rigserve_backends.radios.steppir import STEPPIR
+
+    if (baud := speed(value)) not in STEPPIR.speeds:
+        raise ValueError(
+            f"a SteppIR runs at {', '.join(map(str, STEPPIR.speeds))} baud, not {baud}"
+        )
+    return baud
+
+
+def antenna_range(value: str) -> tuple[int, int]:
+    from rigserve_backends.radios.steppir.driver import check_range
+
+    ends = megahertz_range(value)
+    check_range(*ends)
+    return ends
+
+
+def host_port(value: str) -> TcpAddress:
+    return parse_host_port(value, default_port=None)
+
+
+def network(value: str) -> Network:
+    try:
+        return ip_network(value, strict=False)
+    except ValueError:
+        raise ValueError(f"{value!r} is not an address or a range like 192.168.1.0/24") from None
+
+
+def megahertz_range(value: str) -> tuple[int, int]:
+    """Gives hertz."""
+    found = re.fullmatch(r"(\d+(?:\.\d*)?)\s*[-\N{EN DASH}]\s*(\d+(?:\.\d*)?)", value)
+    if found:
+        low, high = (round(float(end) * 1e6) for end in found.groups())
+        if 0 < low <= high:
+            return low, high
+    raise ValueError(f"{value!r} is not a range in MHz like 7-7.3, with the low end first")

@@ -1,0 +1,64 @@
+"""Building the radios of a configuration, without opening anything."""
+
+from collections.abc import Sequence
+
+from rigserve.config.configure_radio import port_identity
+from rigserve.config.schema import LineConfig, RadioConfig
+from rigserve.station.lines import CarrierLine, PttLine
+from rigserve.station.radio import Radio
+from rigserve_backends.link.link import Link
+from rigserve_backends.link.port import NoPort, SerialSettings
+
+from .antennas import attach_antennas
+from .link_pool import LinkPool
+
+_LINES_ONLY = SerialSettings(rts=False, dtr=False)
+
+
+def assemble(
+    configs: Sequence[RadioConfig], station: Sequence[RadioConfig] = ()
+) -> tuple[list[Radio], LinkPool]:
+    """`station` names radios that are not built, but whose keying lines must stay low too."""
+    pool = LinkPool([*configs, *station])
+    links = [_radio_link(config, pool) for config in configs]  # first, so their settings count
+    uses = [
+        port_identity(device)
+        for config in configs
+        for device in (
+            config.device,
+            config.ptt and config.ptt.device,
+            config.dcd and config.dcd.device,
+        )
+        if device
+    ]
+
+    def line_link(use: LineConfig, own: Link) -> Link:
+        return pool.link(use.device, _LINES_ONLY) if use.device else own
+
+    radios = []
+    for config, link in zip(configs, links, strict=True):
+        ptt, dcd = config.ptt, config.dcd
+        share = ptt is not None and ptt.share and uses.count(port_identity(ptt.device)) == 1
+        radio = Radio(
+            config.name,
+            config.model,
+            config.model.create(link, config.options),
+            link,
+            config.settings,
+            ptt_line=PttLine(line_link(ptt, link), ptt.line, share=share) if ptt else None,
+            carrier_line=CarrierLine(line_link(dcd, link), dcd.line) if dcd else None,
+        )
+        attach_antennas(radio, config, pool)
+        radios.append(radio)
+    return radios, pool
+
+
+def _radio_link(config: RadioConfig, pool: LinkPool) -> Link:
+    if config.simulate:
+        from rigserve_backends.simulators.catalogue import make_simulator
+
+        device = make_simulator(config.model.name, config.options.conf)
+        return pool.simulated_link(device, config.serial, config.ptt.line if config.ptt else None)
+    if config.device is None:
+        return pool.keep(Link(config.name, NoPort.open))
+    return pool.link(config.device, config.serial)
