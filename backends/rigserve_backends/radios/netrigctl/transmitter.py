@@ -10,6 +10,7 @@ from ... import items
 from ...driver import Driver
 from ...errors import InvalidArgument, NotAvailable, Rejected, Unimplemented
 from ...items import PTT
+from ...morse import sending_time
 from ...state import State
 from ...vocabulary import Level, Ptt
 from .capabilities import Capabilities
@@ -24,7 +25,8 @@ MORSE_PIECE = 24
 """Characters at a time. Hamlib 4.5 answers nobody, an unkey included, until the radio has them."""
 MORSE_AHEAD = 2.0
 """Seconds before one piece should end at which the next is handed over."""
-_FEWEST_DOTS, _FASTEST_WPM = 8, 40
+_FASTEST_WPM = 40
+"""Assumed when the keyer's speed is unknown, so that it never runs dry."""
 
 _NOT_MORSE = re.compile(r"""[^A-Za-z0-9 .,?/=+\-()'":@!&$_<>\[\]%#*^]""")
 _NOT_DTMF = re.compile(r"[^0-9A-D*#]")
@@ -97,7 +99,7 @@ class Transmitter:
         if piece.strip():  # given none, rigctld takes the next command for the text
             await self._session.do(Command("send_morse", (piece,), once=True))
         wpm = self._state.get(items.LEVEL[Level.KEYSPD]) or _FASTEST_WPM
-        self._morse_ends = max(now, self._morse_ends) + len(piece) * _FEWEST_DOTS * 1.2 / wpm
+        self._morse_ends = max(now, self._morse_ends) + sending_time(piece, wpm)
         return len(piece)
 
     async def _stop_morse(self, _: None) -> None:

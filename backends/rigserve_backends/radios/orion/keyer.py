@@ -3,6 +3,7 @@
 import anyio
 
 from ...errors import InvalidArgument
+from ...morse import sending_time
 from .protocol import OrionProtocol
 
 KEYER_STARTS = 0.1
@@ -10,20 +11,6 @@ LEAD = 1.5
 """Seconds of Morse to keep in the radio: enough to bridge a busy port, and soon over. At the top
 speed that is at most 19 characters, and the radio holds about 20."""
 MAX_AT_ONCE = 6
-
-_BY_LENGTH = {
-    4: " E",
-    6: "IT",
-    8: "ANS",
-    10: "DHMRU",
-    12: "BFGKLVW5",
-    14: "COPXZ46",
-    16: "JQY37/=+",
-    18: "28?",
-    20: "19.",
-}
-_DOTS = {character: dots for dots, group in _BY_LENGTH.items() for character in group}
-_MAX_DOTS = 22
 
 
 def check_text(text: str) -> None:
@@ -52,7 +39,7 @@ class Keyer:
             if self._busy_until > now + LEAD:
                 break
             lines.append(f"/{character}")
-            lasts = _DOTS.get(character, _MAX_DOTS) * 1.2 / max(wpm, 1)
+            lasts = sending_time(character, max(wpm, 1))
             self._busy_until = max(self._busy_until, now) + lasts
         if lines:
             await self._talk.do(*lines, what=f"to send {text[: len(lines)]!r}")
