@@ -22,7 +22,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 CHECKOUT = Path(__file__).resolve().parents[1]
-PATIENCE = 60
+TIMEOUT = 60
 # Nothing may lead Python or git back to the checkout.
 ENVIRONMENT = {k: v for k, v in os.environ.items() if not k.startswith(("PYTHON", "GIT_"))}
 WITHOUT_PROXY = urllib.request.build_opener(urllib.request.ProxyHandler({}))
@@ -89,13 +89,13 @@ def serving(command: Path, home: Path) -> Iterator[str]:
             [command, *flags.split()], cwd=home, env=ENVIRONMENT, stdout=output, stderr=output
         )
     try:
-        deadline = time.monotonic() + PATIENCE
+        deadline = time.monotonic() + TIMEOUT
         while "is ready" not in (text := log.read_text()):
             expect(server.poll() is None and time.monotonic() < deadline, f"no start:\n{text}")
             time.sleep(0.05)
         yield text
         server.terminate()
-        stopped = server.wait(PATIENCE) == 0 or os.name == "nt"
+        stopped = server.wait(TIMEOUT) == 0 or os.name == "nt"
         expect(stopped and "Traceback" not in log.read_text(), f"it failed:\n{log.read_text()}")
     finally:
         server.kill()
@@ -103,7 +103,7 @@ def serving(command: Path, home: Path) -> Iterator[str]:
 
 
 def fetch(port: int, path: str) -> bytes:
-    with WITHOUT_PROXY.open(f"http://127.0.0.1:{port}{path}", timeout=PATIENCE) as response:
+    with WITHOUT_PROXY.open(f"http://127.0.0.1:{port}{path}", timeout=TIMEOUT) as response:
         body: bytes = response.read()
     return body
 
@@ -112,7 +112,7 @@ def try_out(requirement: str | Path, home: Path, source: Path) -> None:
     with serving(install(requirement, home), home) as log:
         ports = dict(re.findall(r"(rigctld port|web page) on 127\.0\.0\.1:(\d+)", log))
         rigctld, web = int(ports["rigctld port"]), int(ports["web page"])
-        with socket.create_connection(("127.0.0.1", rigctld), PATIENCE) as client:
+        with socket.create_connection(("127.0.0.1", rigctld), TIMEOUT) as client:
             client.sendall(b"F 21074000\nf\n")
             with client.makefile("rb") as lines:
                 reply = lines.readline() + lines.readline()

@@ -107,12 +107,14 @@ def _describe(status: AntennaStatus) -> str:
 
 
 class _Server:
+    """A connection to the rigctld port of a running rigserve."""
+
     def __init__(self, sock: socket.socket, address: TcpAddress) -> None:
         self._socket = sock
         self._address = address
 
     def log_in(self, password: str) -> None:
-        # As rigctld's clients send it; this way it may hold blanks.
+        # Sent as its MD5 digest, as rigctld's clients do, so that it may contain spaces.
         digest = hashlib.md5(password.encode(errors="surrogateescape"), usedforsecurity=False)
         code, _ = self._ask("password", digest.hexdigest())
         self._check(code, {WrongPassword.code: "the password is wrong"})
@@ -129,7 +131,7 @@ class _Server:
         code, _ = self._ask(f"antenna_{name}", *arguments)
         needs_elements = name in ("direction", "calibrate")
         if code == Rejected.code and needs_elements and any(s.parked for s in self.statuses()):
-            raise Rejected("the antenna is parked; `rigserve antenna resume` calls it out")
+            raise Rejected("the antenna is parked; `rigserve antenna resume` makes it follow again")
         self._check(code, _CAUSES)
 
     def _check(self, code: int, causes: dict[int, str]) -> None:
@@ -137,7 +139,10 @@ class _Server:
             raise RigError(f"{self._address}: {causes.get(code, f'it answered RPRT -{code}')}")
 
     def _ask(self, *words: str) -> tuple[int, list[str]]:
-        """In the one-line extended form, which is the same whatever the server's separator."""
+        """Send a command, and return its error code and the fields of its reply.
+
+        It asks for the one-line extended form, which does not depend on the server's separator.
+        """
         self._socket.sendall(f"|\\{' '.join(words)}\n".encode())
         with self._socket.makefile("rb") as lines:
             *fields, last = lines.readline(_MAX_REPLY).decode("latin-1").strip().split("|")

@@ -7,23 +7,23 @@ from collections.abc import Sequence
 from rigserve_backends.errors import ConfigError, RigError
 
 SUBCOMMANDS = {
-    "antenna": "antenna",
-    "check": "check",
-    "ports": "ports",
-    "probe": "probe",
-    "simulate": "simulate",
-    "trx4s": "trx4s",
-    "unkey": "unkey",
+    "ports": ("", "list the serial ports"),
+    "probe": ("PORT", "find out which radio is on a port"),
+    "check": ("FILE", "check a station file"),
+    "simulate": ("MODEL", "offer a simulated radio to another program"),
+    "antenna": ("...", "command the antenna of a running rigserve"),
+    "trx4s": ("...", "channels and backups of a SYMEK TRX4S"),
+    "unkey": ("...", "unkey a radio that no rigserve is serving"),
 }
-"""Each names a module here with a `main(argv)`."""
+"""Each is a module here with a `main(argv)`. Its arguments and summary are for `--help`."""
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Exit status 2 is a mistake in the settings, 1 any other failure."""
+    """Run a subcommand. Exit status 2 is a mistake in the settings, 1 any other failure."""
     argv = sys.argv[1:] if argv is None else argv
     module = "run"
     if argv and argv[0] in SUBCOMMANDS:
-        module, argv = SUBCOMMANDS[argv[0]], argv[1:]
+        module, argv = argv[0], argv[1:]
     status = 0
     try:
         status = importlib.import_module(f"{__package__}.{module}").main(argv)

@@ -31,7 +31,7 @@ def main(argv: Sequence[str]) -> int:
 
 
 def find_ports() -> list[ListPortInfo]:
-    """USB adapters first."""
+    """The machine's serial ports, USB adapters first."""
     from serial.tools import list_ports
 
     ports: dict[str, ListPortInfo] = {

@@ -31,7 +31,7 @@ def main(argv: Sequence[str]) -> int:
     add("port", help="serial device, HOST:PORT or rfc2217://HOST:PORT")
     add("-s", "--serial-speed", type=values.speed, metavar="BAUD", help="try this speed only")
     add("--rts", action="store_true", help="raise RTS, as Kenwoods need; not if it is your PTT")
-    add("--dtr", action="store_true", help="raise DTR, which powers some converters; likewise")
+    add("--dtr", action="store_true", help="raise DTR, which powers some converters; not if PTT")
     add("-v", "--verbose", action="store_true", help="show every byte")
     arguments = parser.parse_args(argv)
     if arguments.port.lower().startswith(("tty", "cu.")) and ":" not in arguments.port:
@@ -55,7 +55,7 @@ async def _probe(arguments: argparse.Namespace) -> tuple[Line, list[Finding]]:
 
 
 def command_line(port: str, findings: Sequence[Finding]) -> list[str]:
-    """Takes findings that each have a model."""
+    """The command that serves what was found. Each finding must have a model."""
     words = ["rigserve"]
     for number, finding in enumerate(findings):
         model = finding.models[0]

@@ -59,7 +59,7 @@ async def _offer(wire: Wire, title: str, port: int | None) -> None:
 
 
 async def serve_tcp(wire: Wire, sock: socket.socket) -> None:
-    """A new connection takes the wire from the one before it."""
+    """Serve the simulated device on a socket. A new connection replaces the one before it."""
 
     async def serve(stream: SocketStream) -> None:
         async with stream:

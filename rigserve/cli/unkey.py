@@ -17,6 +17,7 @@ from rigserve_backends.items import PTT
 from rigserve_backends.model import Attachment
 
 TIMEOUT = 5.0
+"""Seconds to wait for the radios to confirm."""
 
 log = logging.getLogger(__name__)
 
@@ -24,7 +25,6 @@ log = logging.getLogger(__name__)
 def main(argv: Sequence[str]) -> int:
     parser = make_parser("rigserve unkey")
     parser.description = "Unkey the radios that these flags, or this station file, describe."
-    parser.epilog = None
     parser.add_argument(
         "--if-keyed",
         action="store_true",
@@ -47,7 +47,7 @@ def _left_keyed(radio: RadioConfig) -> bool:
 
 async def _unkey(chosen: Sequence[RadioConfig], station: Sequence[RadioConfig]) -> bool:
     """Whether there was a radio to unkey, and every such radio has been."""
-    radios, pool = assemble([_bare(radio) for radio in chosen], station)
+    radios, pool = assemble([_unkey_only(radio) for radio in chosen], station)
     for radio in radios:
         if not _can_be_keyed(radio):
             log.warning("%s has no PTT command, and no keying line is given", radio.name)
@@ -71,8 +71,8 @@ def _can_be_keyed(radio: Radio) -> bool:
     return unknown_as_yet or radio.guard.keys_by_line or PTT in radio.driver.setters
 
 
-def _bare(radio: RadioConfig) -> RadioConfig:
-    """Without anything that would do more than unkey."""
+def _unkey_only(radio: RadioConfig) -> RadioConfig:
+    """The configuration without antennas, power switching or anything else but unkeying."""
     settings = replace(
         radio.settings, auto_power_on=False, auto_power_off=False, close_when_idle=False
     )

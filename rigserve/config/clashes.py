@@ -1,4 +1,4 @@
-"""Settings that are each right, and wrong together."""
+"""Finding settings that conflict, such as two uses of one port or of one modem line."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,7 +8,7 @@ from rigserve_backends.link.address import TcpAddress, parse_address
 from rigserve_backends.link.port import ModemLine
 from rigserve_backends.model import Attachment
 
-from .configure_radio import port_identity
+from .port_identity import port_identity
 from .raw import Diagnostics, RawRadioConfig
 from .schema import SIMULATE, RadioConfig
 
@@ -16,7 +16,7 @@ Radios = Sequence[tuple[RawRadioConfig, RadioConfig]]
 
 
 class _Claims:
-    """Things that only one setting may have."""
+    """Records who uses each port, name and line, and reports a second user as a mistake."""
 
     def __init__(self, diagnostics: Diagnostics) -> None:
         self.diagnostics = diagnostics

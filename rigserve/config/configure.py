@@ -1,4 +1,4 @@
-"""From a draft to the typed configuration, finding every mistake on the way."""
+"""Turning a `RawConfig` into the typed configuration, and finding every mistake on the way."""
 
 from typing import Any
 
@@ -8,30 +8,34 @@ from rigserve_backends.textfile import read_password
 
 from .clashes import find_clashes
 from .configure_radio import configure_radio
-from .raw import RawConfig
+from .raw import Diagnostics, FieldValues, RawConfig, Section
 from .schema import StationConfig
 
 
 def configure(raw: RawConfig) -> StationConfig:
-    """Raises `ConfigError` with a line for each mistake. Warnings stay in the draft's findings."""
+    """Raises `ConfigError` with a line for each mistake. Warnings stay in `raw.diagnostics`."""
     diagnostics = raw.diagnostics
-    given: dict[str, Any] = {}
+    fields = FieldValues()
     for section in raw.station:
-        found = section.read(diagnostics)
-        if "password_file" in found:
-            try:
-                if "password" in found:
-                    raise ConfigError("give the password or its file, not both")
-                found["password"] = read_password(found.pop("password_file"))
-            except ConfigError as error:
-                diagnostics.mistakes.append(f"{section.label('password_file')}: {error}")
-        given |= found
+        fields.add(section.options, _read_with_password(section, diagnostics))
     radios = [(each, radio) for each in raw.radios if (radio := configure_radio(each, diagnostics))]
-    find_clashes(radios, given.get("web"), diagnostics)
+    access = AccessRules(**fields.of(AccessRules))
+    config = StationConfig(tuple(radio for _, radio in radios), access, **fields.of(StationConfig))
+    find_clashes(radios, config.web, diagnostics)
     diagnostics.raise_mistakes()
-    access = AccessRules(
-        given.pop("allow", ()), given.pop("read_only", ()), given.pop("password", None)
-    )
-    if (access.allow or access.read_only) and "listen" not in given:
+    if (access.allow or access.read_only) and config.listen is None:
         diagnostics.warnings.append("other machines are admitted, but only -T lets them connect")
-    return StationConfig(tuple(radio for _, radio in radios), access, **given)
+    return config
+
+
+def _read_with_password(section: Section, diagnostics: Diagnostics) -> dict[str, Any]:
+    """The section's values, with the password in place of the path of its file."""
+    parsed = section.read(diagnostics)
+    if (path := parsed.pop("password_file", None)) is not None:
+        try:
+            if "password" in parsed:
+                raise ConfigError("give the password or its file, not both")
+            parsed["password_file"] = read_password(path)
+        except ConfigError as error:
+            diagnostics.mistakes.append(f"{section.label('password_file')}: {error}")
+    return parsed

@@ -1,7 +1,7 @@
-"""The command line as a draft. Flags have rigctld's meaning."""
+"""Reading the command line into a `RawConfig`. Flags mean what they mean to rigctld."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -14,20 +14,9 @@ from .schema import SIMULATE
 from .station_file import read_station_file
 from .values import near
 
-EPILOG = """\
-other commands, each with its own --help:
-  rigserve ports            list the serial ports
-  rigserve probe PORT       find out which radio is on a port
-  rigserve check FILE       check a station file
-  rigserve simulate MODEL   offer a simulated radio to another program
-  rigserve antenna ...      command the antenna of a running rigserve
-  rigserve trx4s ...        channels and backups of a SYMEK TRX4S
-  rigserve unkey ...        unkey a radio that no rigserve is serving
-"""
-
 
 class Parser(argparse.ArgumentParser):
-    """Reports a mistake in one line."""
+    """An argument parser that raises a one-line `ConfigError` instead of printing its usage."""
 
     def __init__(self, prog: str, **options: Any) -> None:
         super().__init__(prog, allow_abbrev=False, **options)
@@ -37,7 +26,7 @@ class Parser(argparse.ArgumentParser):
 
 
 class _InOrder(argparse.Action):
-    """Which radio or antenna a flag belongs to depends on what came before it."""
+    """Keeps flags in their order, which decides the radio or antenna that each belongs to."""
 
     def __call__(
         self, parser: object, namespace: argparse.Namespace, value: Any, flag: str | None = None
@@ -50,7 +39,6 @@ def make_parser(prog: str = "rigserve") -> Parser:
         prog,
         usage="%(prog)s [flags]",
         description="Share a radio between station programs, as rigctld does.",
-        epilog=EPILOG,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.set_defaults(given=[])
@@ -82,13 +70,15 @@ def make_parser(prog: str = "rigserve") -> Parser:
     return parser
 
 
-def parse_flags(parser: Parser, argv: Sequence[str]) -> argparse.Namespace:
+def parse_flags(
+    parser: Parser, argv: Sequence[str], subcommands: Iterable[str] = ()
+) -> argparse.Namespace:
+    """Parse, with a hint for a misspelt flag or a misspelt one of `subcommands`."""
     arguments, strays = parser.parse_known_args(argv)
     if strays:
         word = strays[0].partition("=")[0]
         if not word.startswith("-"):
-            commands = [line.split()[1] for line in EPILOG.splitlines()[1:]]
-            hint = near(word, commands) if word == argv[0] else ""
+            hint = near(word, subcommands) if word == argv[0] else ""
             raise ConfigError(f"{word!r} is neither a command nor a flag's value{hint}")
         known = [
             flag for table in (STATION, RADIO, ANTENNA) for o in table.values() for flag in o.flags
@@ -98,6 +88,7 @@ def parse_flags(parser: Parser, argv: Sequence[str]) -> argparse.Namespace:
 
 
 def raw_config_from(arguments: argparse.Namespace) -> RawConfig:
+    """The station that the flags describe, or the file of `--config` with the flags on top."""
     station = Section(STATION)
     if arguments.config is None:
         raw = RawConfig([station], [_new_radio()])

@@ -1,13 +1,22 @@
-"""Every setting, once: its key in the station file, its flags, and how its value is read."""
+"""Every option, once: its key in the station file, its flags, its parser and its field."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
+
+from rigserve.server.access import AccessRules
+from rigserve.station.settings import RadioSettings
+from rigserve_backends.link.exchanger import Timing
+from rigserve_backends.link.port import SerialSettings
 
 from . import values
+from .schema import AntennaConfig, RadioChoices, RadioConfig, StationConfig
 
 
 @dataclass(frozen=True)
 class Option:
+    """One thing that a user can set, by a flag or by a key in the station file."""
+
     key: str
     flags: tuple[str, ...]
     parse: Callable[[str], object]
@@ -17,25 +26,32 @@ class Option:
     many: bool = False
     """It may be repeated, or hold a list."""
     verbatim: bool = False
-    """Blanks round the value count."""
+    """Whitespace around the value is kept."""
+    into: type | None = None
+    """The dataclass that gets the value. By default, the one that its table names."""
+    field: str = ""
+    """The field of that dataclass. By default, the one called `key`."""
 
 
-def _table(*options: Option) -> dict[str, Option]:
-    return {option.key: option for option in options}
+def _table(into: type, *options: Option) -> dict[str, Option]:
+    return {o.key: replace(o, into=o.into or into, field=o.field or o.key) for o in options}
 
 
 # fmt: off
 STATION = _table(
+    StationConfig,
     Option("listen", ("-T", "--listen-addr"), values.text, "ADDRESS",
            "address to listen on; 0.0.0.0 for the LAN (default: this machine only)"),
     Option("allow", ("--allow",), values.network, "CIDR",
-           "admit these addresses instead of the private ranges", many=True),
+           "admit these addresses instead of the private ranges", many=True, into=AccessRules),
     Option("read_only", ("--read-only",), values.network, "CIDR",
-           "admit these addresses as watchers, who cannot change anything", many=True),
+           "admit these addresses as watchers, who cannot change anything", many=True,
+           into=AccessRules),
     Option("password", ("-A", "--password"), values.text, "PASSWORD",
-           "require this password", verbatim=True),
+           "require this password", verbatim=True, into=AccessRules),
     Option("password_file", ("--password-file",), values.path, "FILE",
-           "require the password on the first line of this file"),
+           "require the password on the first line of this file",
+           into=AccessRules, field="password"),
     Option("web", ("--web",), values.port, "PORT", "serve the web page on this port"),
     Option("web_host", ("--web-host",), values.text, "NAME",
            "a further host name that the page may be reached by", many=True),
@@ -46,37 +62,43 @@ STATION = _table(
 )
 
 RADIO = _table(
+    RadioConfig,
     Option("name", ("--radio",), values.name, "NAME",
-           "name the radio; given again, it starts the flags of another (default: the model's)"),
+           "name the radio; given again, it starts the flags of another (default: the model's)",
+           into=RadioChoices),
     Option("model", ("-m", "--model"), values.text, "MODEL",
-           "Hamlib's number or a name from `rigserve -l` (default: 1, the dummy)"),
+           "Hamlib's number or a name from `rigserve -l` (default: 1, the dummy)",
+           into=RadioChoices),
     Option("device", ("-r", "--rig-file"), values.device, "DEVICE",
-           "serial device, HOST:PORT or rfc2217://HOST:PORT"),
+           "serial device, HOST:PORT or rfc2217://HOST:PORT", into=RadioChoices),
     Option("speed", ("-s", "--serial-speed"), values.speed, "BAUD",
-           "serial speed (default: as rigctld, the model's highest)"),
+           "serial speed (default: as rigctld, the model's highest)", into=RadioChoices),
     Option("port", ("-t", "--port"), values.port, "PORT",
            "the rigctld port; 0 picks a free one (default: 4532)"),
     Option("simulate", ("--simulate",), values.switch, "",
            "drive a simulated radio instead of a real one"),
     Option("civaddr", ("-c", "--civaddr"), values.text, "ADDRESS",
-           "the radio's address on a bus"),
+           "the radio's address on a bus", into=RadioChoices),
     Option("ptt_type", ("-P", "--ptt-type"), values.ptt_type, "TYPE",
-           "key by RIG (a command), RTS or DTR (default: RIG where the radio can)"),
+           "key by RIG (a command), RTS or DTR (default: RIG where the radio can)",
+           into=RadioChoices),
     Option("ptt_device", ("-p", "--ptt-file"), values.device, "DEVICE",
-           "the port with the keying line (default: the radio's)"),
+           "the port with the keying line (default: the radio's)", into=RadioChoices),
     Option("dcd_type", ("-D", "--dcd-type"), values.dcd_type, "TYPE",
-           "carrier detect by RIG, CTS, DSR or CD"),
+           "carrier detect by RIG, CTS, DSR or CD", into=RadioChoices),
     Option("dcd_device", ("-d", "--dcd-file"), values.device, "DEVICE",
-           "the port with that line (default: the radio's)"),
+           "the port with that line (default: the radio's)", into=RadioChoices),
     Option("vfo", ("-o", "--vfo"), values.switch, "", "start connections in VFO mode"),
     Option("separator", ("-S", "--separator"), values.character, "CHAR",
            "put this between the values of a reply", verbatim=True),
     Option("idle", ("-R", "--rigctld-idle"), values.switch, "",
-           "close the radio's port while no client is connected"),
+           "close the radio's port while no client is connected",
+           into=RadioSettings, field="close_when_idle"),
     Option("tx_timeout", ("--tx-timeout",), values.amount, "SECONDS",
-           "unkey after this long; 0 for never (default: 600)"),
+           "unkey after this long; 0 for never (default: 600)", into=RadioSettings),
     Option("tx_ranges", ("--tx-ranges",), values.megahertz_range, "MHZ-MHZ",
-           "refuse keying outside these ranges, such as 1.8-2,7-7.3", many=True),
+           "refuse keying outside these ranges, such as 1.8-2,7-7.3", many=True,
+           into=RadioSettings),
     Option("cat_port", ("--cat-port",), values.port, "PORT",
            "present the radio as a Kenwood TS-2000 on this TCP port"),
     Option("cat_device", ("--cat-device",), values.device, "PATH",
@@ -96,6 +118,7 @@ RADIO = _table(
 )
 
 ANTENNA = _table(
+    AntennaConfig,
     Option("device", ("--antenna",), values.antenna_device, "PORT",
            "a SteppIR controller's port, or `simulate`; given again, it starts another's flags"),
     Option("name", ("--antenna-name",), values.name, "NAME", "its name in logs and on the page"),
@@ -114,33 +137,39 @@ ANTENNA = _table(
 )
 
 
-def _key(key: str, parse: Callable[[str], object], text: str) -> Option:
-    return Option(key, (f"-C {key}",), parse, "VALUE", text)
+def _key(key: str, parse: Callable[[str], object], text: str, **where: Any) -> Option:
+    return Option(key, (f"-C {key}",), parse, "VALUE", text, **where)
 
 
 _LINE_STATE = values.one_of("Unset", "ON", "OFF")
 
 CONF = _table(
-    _key("rig_pathname", values.device, "as -r, which wins"),
-    _key("serial_speed", values.speed, "as -s, which wins"),
-    _key("data_bits", values.whole(5, 8), "bits in a byte"),
-    _key("stop_bits", values.whole(1, 2), "1 or 2"),
+    RadioSettings,
+    _key("rig_pathname", values.device, "as -r, which wins", into=RadioChoices, field="device"),
+    _key("serial_speed", values.speed, "as -s, which wins", into=RadioChoices, field="speed"),
+    _key("data_bits", values.whole(5, 8), "bits in a byte", into=SerialSettings),
+    _key("stop_bits", values.whole(1, 2), "1 or 2", into=SerialSettings),
     _key("serial_parity", values.one_of("None", "Odd", "Even", "Mark", "Space"),
-         "None, Odd, Even, Mark or Space"),
+         "None, Odd, Even, Mark or Space", into=SerialSettings, field="parity"),
     _key("serial_handshake", values.one_of("None", "XONXOFF", "Hardware"),
-         "None, XONXOFF or Hardware"),
-    _key("rts_state", _LINE_STATE, "hold RTS ON or OFF"),
-    _key("dtr_state", _LINE_STATE, "hold DTR ON or OFF"),
-    _key("timeout", values.milliseconds, "ms to wait for an answer, beyond its time on the wire"),
-    _key("retry", values.whole(0, 20), "further attempts after a lost answer"),
-    _key("write_delay", values.milliseconds, "ms between bytes"),
-    _key("post_write_delay", values.milliseconds, "ms between exchanges"),
-    _key("ptt_type", values.ptt_type, "as -P, which wins; None turns keying off"),
-    _key("ptt_pathname", values.device, "as -p, which wins"),
-    _key("ptt_share", values.switch, "1 leaves a separate PTT port free while receiving"),
+         "None, XONXOFF or Hardware", into=SerialSettings, field="handshake"),
+    _key("rts_state", _LINE_STATE, "hold RTS ON or OFF", into=RadioChoices),
+    _key("dtr_state", _LINE_STATE, "hold DTR ON or OFF", into=RadioChoices),
+    _key("timeout", values.milliseconds, "ms to wait for an answer, beyond its time on the wire",
+         into=Timing),
+    _key("retry", values.whole(0, 20), "further attempts after a lost answer",
+         into=Timing, field="retries"),
+    _key("write_delay", values.milliseconds, "ms between bytes", into=Timing, field="byte_gap"),
+    _key("post_write_delay", values.milliseconds, "ms between exchanges",
+         into=Timing, field="guard"),
+    _key("ptt_type", values.ptt_type, "as -P, which wins; None turns keying off",
+         into=RadioChoices),
+    _key("ptt_pathname", values.device, "as -p, which wins", into=RadioChoices, field="ptt_device"),
+    _key("ptt_share", values.switch, "1 leaves a separate PTT port free while receiving",
+         into=RadioChoices),
     _key("post_ptt_delay", values.milliseconds, "ms between keying and the reply"),
-    _key("dcd_type", values.dcd_type, "as -D, which wins"),
-    _key("dcd_pathname", values.device, "as -d, which wins"),
+    _key("dcd_type", values.dcd_type, "as -D, which wins", into=RadioChoices),
+    _key("dcd_pathname", values.device, "as -d, which wins", into=RadioChoices, field="dcd_device"),
     _key("cache_timeout", values.milliseconds,
          "ms beyond which a value is read from the radio again; rarely needed"),
     _key("poll_interval", values.milliseconds,

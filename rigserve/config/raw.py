@@ -12,6 +12,8 @@ from .options import Option
 
 @dataclass
 class Diagnostics:
+    """Collects mistakes and warnings, so that the user sees all of them at once."""
+
     mistakes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -34,7 +36,7 @@ class Section:
         self.texts.setdefault(key, []).append(text)
 
     def label(self, key: str) -> str:
-        """How the user would know this setting."""
+        """The setting as a message names it: its flag, or its place in the file."""
         if self.place is not None:
             return f"{self.place}{key}"
         return self.options[key].flags[0] if key in self.options else f"-C {key}"
@@ -60,8 +62,27 @@ class Section:
         return self.folder / value if isinstance(value, Path) else value
 
 
+class FieldValues:
+    """Parsed values, sorted by the dataclass that each option goes into."""
+
+    def __init__(self) -> None:
+        self._by_class: dict[type | None, dict[str, Any]] = {}
+
+    def add(self, options: Mapping[str, Option], parsed: Mapping[str, Any]) -> None:
+        """Take the result of `Section.read`. It replaces earlier values of the same fields."""
+        for key, value in parsed.items():
+            option = options[key]
+            self._by_class.setdefault(option.into, {})[option.field] = value
+
+    def of(self, kind: type) -> dict[str, Any]:
+        """Keyword arguments for `kind`. None is filtered out, so a misnamed field is an error."""
+        return dict(self._by_class.get(kind, {}))
+
+
 @dataclass
 class RawRadioConfig:
+    """One radio's options, `-C` keys and antennas, still as text."""
+
     main: Section
     conf: Section
     antennas: list[Section] = field(default_factory=list)
@@ -69,6 +90,8 @@ class RawRadioConfig:
 
 @dataclass
 class RawConfig:
+    """A whole station, still as text. `configure` turns it into a `StationConfig`."""
+
     station: list[Section]
     """The file's, then the flags', which win."""
     radios: list[RawRadioConfig]

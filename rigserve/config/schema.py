@@ -12,12 +12,12 @@ from rigserve_backends.link.port import ModemLine, SerialSettings
 from rigserve_backends.model import Model, Options
 
 SIMULATE = "simulate"
-"""In place of an antenna's device."""
+"""Given as an antenna's device, it asks for a simulated controller."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class AntennaConfig(AntennaSettings):
-    """How it follows, and how its controller is reached."""
+    """One antenna: how it follows its radio, and how its controller is reached."""
 
     device: str
     speed: int = 9600
@@ -34,7 +34,30 @@ class LineConfig:
 
 
 @dataclass(frozen=True)
+class RadioChoices:
+    """The options of a radio that only have a meaning together, or with its model.
+
+    `configure_radio` works out the fields of `RadioConfig` from them. None means not given.
+    """
+
+    name: str | None = None
+    model: str | None = None
+    device: str | None = None
+    speed: int | None = None
+    civaddr: str | None = None
+    ptt_type: str | None = None
+    ptt_device: str | None = None
+    ptt_share: bool = False
+    dcd_type: str | None = None
+    dcd_device: str | None = None
+    rts_state: str = "Unset"
+    dtr_state: str = "Unset"
+
+
+@dataclass(frozen=True)
 class RadioConfig:
+    """One radio: how it is reached, its antennas, and the ports on which it is served."""
+
     name: str
     model: Model
     device: str | None
@@ -43,7 +66,7 @@ class RadioConfig:
     options: Options
     settings: RadioSettings
     conf: Mapping[str, str] = field(default_factory=dict)
-    """The `-C` keys in effect, as text, for showing."""
+    """The `-C` keys in effect, as text, for `-L` and for clients to read."""
     ptt: LineConfig | None = None
     dcd: LineConfig | None = None
     antennas: tuple[AntennaConfig, ...] = ()
@@ -63,6 +86,8 @@ class RadioConfig:
 
 @dataclass(frozen=True)
 class StationConfig:
+    """Everything that one rigserve process runs."""
+
     radios: tuple[RadioConfig, ...]
     access: AccessRules = field(default_factory=AccessRules)
     listen: str | None = None

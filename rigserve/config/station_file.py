@@ -1,4 +1,4 @@
-"""The station file as a draft."""
+"""Reading a station file into a `RawConfig`."""
 
 import re
 import tomllib
@@ -51,12 +51,14 @@ def _explain(error: tomllib.TOMLDecodeError, text: str) -> str:
 
 
 class _Reader:
+    """Sorts the tables of a parsed TOML file into sections, and reports misplaced keys."""
+
     def __init__(self, path: Path) -> None:
         self._path = path
-        self._findings = Diagnostics()
+        self._diagnostics = Diagnostics()
 
     def _mistake(self, text: str) -> None:
-        self._findings.mistakes.append(f"{self._path}: {text}")
+        self._diagnostics.mistakes.append(f"{self._path}: {text}")
 
     def station(self, top: dict[str, Any]) -> RawConfig:
         self._check_format(top.pop("format", None))
@@ -65,7 +67,7 @@ class _Reader:
             self._mistake("there is no [[radio]]")
         station = self._section(top, STATION, "", ("format", "radio"))
         radios = [self._radio(table, number) for number, table in enumerate(tables, 1)]
-        return RawConfig([station], radios, self._findings)
+        return RawConfig([station], radios, self._diagnostics)
 
     def _check_format(self, version: object) -> None:
         if version is None:

@@ -50,12 +50,12 @@ def amount(text: str) -> float:
 
 
 def milliseconds(text: str) -> float:
-    """Gives seconds."""
+    """Read milliseconds, and return seconds."""
     return amount(text) / 1000
 
 
 def kilohertz(text: str) -> int:
-    """Gives hertz."""
+    """Read kilohertz, and return hertz."""
     return round(amount(text) * 1000)
 
 
@@ -154,7 +154,7 @@ def network(value: str) -> Network:
 
 
 def megahertz_range(value: str) -> tuple[int, int]:
-    """Gives hertz."""
+    """Read `LOW-HIGH` in megahertz, and return both ends in hertz."""
     found = re.fullmatch(r"(\d+(?:\.\d*)?)\s*[-\N{EN DASH}]\s*(\d+(?:\.\d*)?)", value)
     if found:
         low, high = (round(float(end) * 1e6) for end in found.groups())

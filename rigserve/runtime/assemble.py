@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from rigserve.config.configure_radio import port_identity
+from rigserve.config.port_identity import port_identity
 from rigserve.config.schema import LineConfig, RadioConfig
 from rigserve.station.lines import CarrierLine, PttLine
 from rigserve.station.radio import Radio
@@ -18,9 +18,13 @@ _LINES_ONLY = SerialSettings(rts=False, dtr=False)
 def assemble(
     configs: Sequence[RadioConfig], station: Sequence[RadioConfig] = ()
 ) -> tuple[list[Radio], LinkPool]:
-    """`station` names radios that are not built, but whose keying lines must stay low too."""
+    """Build the radios of `configs`, and the pool of their links.
+
+    `station` names further radios that are not built, but whose keying lines must stay low.
+    """
     pool = LinkPool([*configs, *station])
-    links = [_radio_link(config, pool) for config in configs]  # first, so their settings count
+    # Radios ask first, so that a port shared with a modem line gets the radio's settings.
+    links = [_radio_link(config, pool) for config in configs]
     uses = [
         port_identity(device)
         for config in configs

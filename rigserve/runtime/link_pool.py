@@ -1,10 +1,10 @@
-"""The links and simulated wires that a station's radios and antennas rest on."""
+"""The links and simulated wires that a station's radios and antennas use."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from rigserve.config.configure_radio import port_identity
+from rigserve.config.port_identity import port_identity
 from rigserve.config.schema import RadioConfig
 from rigserve.station.jobs import Job
 from rigserve_backends.errors import PortDenied
@@ -24,7 +24,7 @@ class LinkPool:
         self._keying = [r.ptt for r in radios if r.ptt is not None and not r.simulate]
 
     def link(self, device: str, settings: SerialSettings) -> Link:
-        """The first to ask decides the settings, except that any keying line opens low."""
+        """The link to a device. The first caller's settings apply, but keying lines open low."""
         port = port_identity(device)
         if port not in self.links:
             low: dict[str, Any] = {
@@ -43,11 +43,12 @@ class LinkPool:
         return self.keep(Link("the simulator", wire.open, byte_time=settings.byte_time))
 
     def keep(self, link: Link) -> Link:
+        """Have the link run with the pool's `jobs`."""
         self.jobs.append(link.run)
         return link
 
     async def check_permissions(self) -> None:
-        """A device that is absent may yet come, but one that is forbidden is a mistake."""
+        """Raise if a device may not be opened. An absent one is no error: it may come later."""
         for link in self.links.values():
             if not link.networked:
                 await link.tried()

@@ -18,7 +18,7 @@ _SYSLOG_PRIORITY = {logging.CRITICAL: 2, logging.ERROR: 3, logging.WARNING: 4, l
 
 
 def printable(text: str) -> str:
-    """Whatever a client or a device sent stays on one line, and cannot steer a terminal."""
+    """Escape control characters, so that text stays on one line and cannot steer a terminal."""
     return _UNPRINTABLE.sub(lambda found: repr(found[0])[1:-1], text)
 
 
@@ -31,6 +31,8 @@ def _goes_to_journal() -> bool:
 
 
 class _Formatter(logging.Formatter):
+    """Formats a record as printable lines, with its priority if they go to the journal."""
+
     def __init__(self, time_stamps: bool) -> None:
         super().__init__()
         self._time_stamps = time_stamps
@@ -48,7 +50,7 @@ class _Formatter(logging.Formatter):
 
 
 class _Handler(logging.Handler):
-    """Writes from a thread: a full pipe or a paused console must not hold up an unkey."""
+    """Writes to stderr from a thread, so that a full pipe or paused console delays no unkey."""
 
     def __init__(self) -> None:
         super().__init__()

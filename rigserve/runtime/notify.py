@@ -18,7 +18,7 @@ def notify(message: str) -> None:
 
 
 async def feed_watchdog() -> None:
-    """Runs on the event loop, so the pings stop if that does."""
+    """Ping systemd's watchdog from the event loop, so that the pings stop if the loop hangs."""
     microseconds = os.environ.get("WATCHDOG_USEC", "")
     ours = os.environ.get("WATCHDOG_PID", str(os.getpid())) == str(os.getpid())
     while ours and microseconds.isdecimal() and int(microseconds):

@@ -1,36 +1,25 @@
 """Running a station until it is told to stop."""
 
 import contextlib
-import functools
-import logging
-import socket
 import sys
-from collections.abc import AsyncIterator, Awaitable, Callable
-from typing import TypeVarTuple
+from collections.abc import AsyncIterator
 
 import trio
 
-from rigserve import __version__
-from rigserve.config.schema import RadioConfig, StationConfig
-from rigserve.rigctld.options import RigctldOptions
-from rigserve.rigctld.server import rigctld_service
-from rigserve.server.listen import MAX_CLIENTS, Gatekeeper, bind
-from rigserve.station.jobs import Job, keep_running
-from rigserve.station.radio import Radio
+from rigserve.config.schema import StationConfig
+from rigserve.server.listen import MAX_CLIENTS
+from rigserve.station.jobs import keep_running
 from rigserve.station.station import run_radios
-from rigserve_backends.link.address import TcpAddress
 
 from .assemble import assemble
+from .frontends import Frontends
 from .notify import feed_watchdog, notify
 from .signals import stop_signals
 
-Ts = TypeVarTuple("Ts")
-
-log = logging.getLogger(__name__)
-
 
 async def serve(config: StationConfig) -> None:
-    _make_room_for_clients()
+    """Run the station until a signal or a client stops it."""
+    _raise_open_file_limit()
     stop = trio.Event()
     radios, pool = assemble(config.radios)
     # Signals stay caught until the radios are unkeyed: a second Ctrl-C must not cut that short.
@@ -57,7 +46,7 @@ async def _stop_on_signal(signals: AsyncIterator[int], stop: trio.Event) -> None
         stop.set()
 
 
-def _make_room_for_clients() -> None:
+def _raise_open_file_limit() -> None:
     if sys.platform != "win32":
         import resource
 
@@ -66,89 +55,3 @@ def _make_room_for_clients() -> None:
         if 0 <= soft < wanted:
             with contextlib.suppress(OSError, ValueError):
                 resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
-
-
-class Frontends:
-    """Everything that faces clients. Ports are taken before any radio is touched.
-
-    Only the dialects in use are imported, which keeps a small station small.
-    """
-
-    def __init__(
-        self, config: StationConfig, stack: contextlib.ExitStack, halt: Callable[[], None]
-    ) -> None:
-        self.jobs: list[Job] = []
-        self._config = config
-        self._stack = stack
-        self._halt = halt
-        self._gatekeeper = Gatekeeper(config.access)
-        self._lines: list[str] = []
-
-    def _job(self, function: Callable[[*Ts], Awaitable[object]], *arguments: *Ts) -> None:
-        self.jobs.append(functools.partial(function, *arguments))
-
-    def _bind(self, what: str, port: int, kind: int = socket.SOCK_STREAM) -> list[socket.socket]:
-        sockets = [self._stack.enter_context(s) for s in bind(self._config.listen, port, kind)]
-        places = " and ".join(str(TcpAddress(*sock.getsockname()[:2])) for sock in sockets)
-        self._lines.append(f"{what} on {places}")
-        return sockets
-
-    def add_radio(self, radio: Radio, config: RadioConfig) -> None:
-        where = " (simulated)" if config.simulate else f" on {config.device}" * bool(config.device)
-        self._lines.append(f"{radio.name}: {config.model.title}{where}")
-        options = RigctldOptions(config.vfo, config.separator, config.conf, self._halt)
-        listeners = self._bind(f"{radio.name}: rigctld port", config.port)
-        self._job(
-            self._gatekeeper.listen, listeners, rigctld_service(radio, self._gatekeeper, options)
-        )
-        if config.cat_port is not None or config.cat_device or config.cat_pty:
-            self._add_cat(radio, config)
-        if config.radioinfo is not None:
-            from rigserve.radioinfo.sender import send_radioinfo
-
-            self._job(send_radioinfo, radio, config.radioinfo, config.radioinfo_number)
-        if config.follow_radioinfo is not None:
-            from rigserve.radioinfo.listener import listen_radioinfo
-
-            what = f"{radio.name}: RadioInfo port"
-            sockets = self._bind(what, config.follow_radioinfo, socket.SOCK_DGRAM)
-            self._job(
-                listen_radioinfo, radio, sockets, self._gatekeeper.rules, config.radioinfo_number
-            )
-
-    def _add_cat(self, radio: Radio, config: RadioConfig) -> None:
-        from rigserve.cat import server
-        from rigserve.cat.options import CatOptions
-
-        options = CatOptions(data_as_fsk=config.cat_data_as_fsk)
-        if config.cat_port is not None:
-            listeners = self._bind(f"{radio.name}: CAT port", config.cat_port)
-            self._job(
-                self._gatekeeper.listen,
-                listeners,
-                server.cat_service(radio, self._gatekeeper, options),
-            )
-        if config.cat_device is not None:
-            self._job(server.serve_cat_device, radio, config.cat_device, config.cat_speed, options)
-            self._lines.append(f"{radio.name}: CAT device {config.cat_device}")
-        if config.cat_pty is not None:
-            pty = self._stack.enter_context(server.cat_pty(config.cat_pty))
-            self._job(server.serve_cat_pty, radio, pty, options)
-            self._lines.append(f"{radio.name}: CAT pty {config.cat_pty}")
-
-    def add_web(self, radios: list[Radio]) -> None:
-        if self._config.web is not None:
-            from rigserve.web.server import serve_web
-
-            listeners = self._bind("web page", self._config.web)
-            host, port = listeners[0].getsockname()[:2]
-            host = "localhost" if host in ("0.0.0.0", "::") else host
-            self._lines[-1] += f": open http://{TcpAddress(host, port)}/"
-            self._job(serve_web, radios, listeners, self._gatekeeper, self._config.web_host)
-
-    def announce(self) -> None:
-        for line in self._lines:
-            log.info("%s", line)
-        local = self._config.listen is None
-        hint = ", for this machine only; -T 0.0.0.0 opens it to the LAN" if local else ""
-        log.info("rigserve %s is ready%s", __version__, hint)

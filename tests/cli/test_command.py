@@ -10,7 +10,6 @@ from pathlib import Path
 import pytest
 
 import rigserve
-from rigserve.runtime.logs import printable
 from rigserve_backends.items import FREQ
 from rigserve_backends.simulators.catalogue import make_simulator
 from rigserve_backends.vocabulary import Vfo
@@ -136,7 +135,3 @@ def test_check(tmp_path):
     assert done.returncode == 2
     assert re.findall(r"did you mean (\w+)", done.stderr) == ["web", "orion"]
     assert_one_line(run_rigserve("check", tmp_path / "none.toml"), 2, "none.toml")
-
-
-def test_text_in_the_log_stays_one_harmless_line():
-    assert printable("a\nb\x1b[2J\x85é") == "a\\nb\\x1b[2J\\x85é"

@@ -67,7 +67,7 @@ def test_one_command_serves_every_radio_of_a_bus(capsys, monkeypatch):
 
 
 def test_no_line_is_raised_unasked_and_silence_gets_advice(capsys, monkeypatch):
-    monkeypatch.setattr(line, "PATIENCE", 0)
+    monkeypatch.setattr(line, "TIMEOUT", 0)
     monkeypatch.setattr(bus, "ADDRESSES", range(1, 3))
     with serial_server() as (url, adapter):
         assert main(["probe", url, "-s", "19200"]) == 1

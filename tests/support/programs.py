@@ -20,8 +20,7 @@ def require(program, package):
 
 def recording(name):
     """A recording of another program's traffic. These are not part of the project."""
-    default = Path(__file__).resolve().parents[3] / "shared" / "reference"
-    path = Path(os.environ.get("RIGSERVE_RECORDINGS", default)) / name
-    if not path.exists():
+    folder = os.environ.get("RIGSERVE_RECORDINGS")
+    if not folder or not (path := Path(folder, name)).exists():
         pytest.skip(f"needs the recording {name}; set RIGSERVE_RECORDINGS to its folder")
     return path

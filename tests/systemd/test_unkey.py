@@ -30,7 +30,7 @@ def kill_after(service, *commands):
 
 @pytest.fixture
 def impatient(monkeypatch):
-    monkeypatch.setattr(unkey, "PATIENCE", 0.3)
+    monkeypatch.setattr(unkey, "TIMEOUT", 0.3)
     monkeypatch.setattr(supervisor, "UNKEY_TIMEOUT", 0.3)
 
 

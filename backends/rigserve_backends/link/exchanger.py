@@ -1,4 +1,4 @@
-"""One device's conversation on a link: framing, guard times, time-outs and retries."""
+"""Requests and replies on a link: framing, guard times, time-outs and retries."""
 
 import logging
 import math
@@ -92,7 +92,7 @@ class Replies(Generic[F]):
 
 
 class Exchanger(Generic[F]):
-    """A driver's use of a link.
+    """Sends a driver's requests over a link and collects the replies, with pacing and retries.
 
     `on_frame` gets every frame as it arrives, asked for or not, before any exchange sees it.
     That is where a driver stores what the radio says.
@@ -188,7 +188,7 @@ class Exchanger(Generic[F]):
         await self._attempt(request, read, None, guard, answered=False)
 
     async def raw(self, command: RawCommand, ending: bytes, *, echoes: bool = False) -> bytes:
-        """Send a user's bytes once, and give what comes back. Silence is no error.
+        """Send a user's bytes once, and return what comes back. Silence is no error.
 
         `ending` closes the protocol's frames. With `echoes`, the request's own echo is left out.
         """
@@ -209,14 +209,14 @@ class Exchanger(Generic[F]):
             return head + found if found else None
 
         async def read(replies: Replies[F]) -> bytes:
-            with anyio.move_on_after(self._patience(data, None)):
+            with anyio.move_on_after(self._reply_timeout(data, None)):
                 await replies.wait_for(lambda: answer(heard(replies)) is not None)
             complete = answer(heard(replies))
             return heard(replies) if complete is None else complete
 
         return await self._attempt(data, read, math.inf, None, answered=False)
 
-    def _patience(self, request: bytes, timeout: float | None) -> float:
+    def _reply_timeout(self, request: bytes, timeout: float | None) -> float:
         on_the_wire = (len(request) + self.timing.longest_reply) * self.link.byte_time
         return on_the_wire + (self.timing.timeout if timeout is None else timeout)
 
@@ -236,7 +236,7 @@ class Exchanger(Generic[F]):
             try:
                 with anyio.CancelScope(shield=True) as attempt:
                     sent = await self._send(request)
-                    attempt.deadline = anyio.current_time() + self._patience(request, timeout)
+                    attempt.deadline = anyio.current_time() + self._reply_timeout(request, timeout)
                     try:
                         result = await read(replies)
                     except (Garbled, LinkDown, NoAnswer):
@@ -256,7 +256,7 @@ class Exchanger(Generic[F]):
                 self.link.keep_quiet(max(sent, anyio.current_time()) + pause)
 
     async def _send(self, request: bytes) -> float:
-        """Gives the time at which the last byte will have left."""
+        """Send the request, and return the time at which its last byte will have left."""
         if not self.timing.byte_gap:
             await self.link.send(request)
             return anyio.current_time() + len(request) * self.link.byte_time

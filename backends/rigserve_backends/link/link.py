@@ -28,7 +28,7 @@ log = logging.getLogger(__name__)
 class Link:
     """Owns a port: `run` opens it, reads it, and opens it again whenever it breaks.
 
-    Drivers talk through a `Channel`; several may share one link.
+    Drivers talk through an `Exchanger`; several may share one link.
     """
 
     def __init__(
@@ -78,7 +78,7 @@ class Link:
         await self.changes.wait_for(lambda: self.is_open or self.error or not self._wanted)
 
     def want(self, wanted: bool) -> None:
-        """Let go of the port so that another program can have it, or take it again."""
+        """Close the port so that another program can use it (False), or open it again (True)."""
         if wanted != self._wanted:
             self._wanted = wanted
             if wanted:
@@ -134,9 +134,11 @@ class Link:
 
     @contextlib.asynccontextmanager
     async def turn(self) -> AsyncIterator[None]:
-        """Have the wire alone, once the guard time of the last exchange is over."""
+        """Get exclusive use of the wire, once the pause after the last exchange is over."""
         self._open_port()
-        for may_give_way in (True, False):  # only once, or a flood of unkeys would starve the rest
+        # A more urgent exchange that arrives during the pause goes first, but only once, or a
+        # flood of unkeys would starve the rest.
+        for may_give_way in (True, False):
             async with self._lock:
                 if self._quiet_until > anyio.current_time():
                     await anyio.sleep_until(self._quiet_until)
@@ -150,7 +152,7 @@ class Link:
         self._quiet_until = max(self._quiet_until, until)
 
     def note_silence(self) -> None:
-        """A request went unanswered. If it has not left yet, it must not arrive later."""
+        """After an unanswered request, discard what is unsent and drop a dead connection."""
         if self._port is not None:
             self._port.discard_unsent()
         if self.networked and anyio.current_time() - self._heard_at > SILENT_CONNECTION:
@@ -160,7 +162,7 @@ class Link:
         """Write to the port. Only for the holder of a `turn`."""
         port = self._open_port()
         log.log(TRACE, "%s > %r", self.name, data)
-        with self._watching(port):
+        with self._drop_on_error(port):
             with anyio.move_on_after(SEND_TIMEOUT):
                 return await port.send(data)
             raise LinkDown(f"{self.name} takes no data; check the handshake setting and CTS")
@@ -169,16 +171,16 @@ class Link:
         """Change a modem line. That needs no turn, so it waits for no exchange."""
         port = self._open_port()
         log.log(TRACE, "%s > %s %s", self.name, line.name, "high" if high else "low")
-        with self._watching(port):
+        with self._drop_on_error(port):
             await port.set_line(line, high)
 
     async def get_line(self, line: ModemLine) -> bool:
         port = self._open_port()
-        with self._watching(port):
+        with self._drop_on_error(port):
             return await port.get_line(line)
 
     @contextlib.contextmanager
-    def _watching(self, port: Port) -> Iterator[None]:
+    def _drop_on_error(self, port: Port) -> Iterator[None]:
         try:
             yield
         except LinkDown as error:

@@ -16,6 +16,8 @@ from ..errors import NotAvailable
 
 
 class ModemLine(Enum):
+    """A control line of a serial port. The value is pyserial's name for it."""
+
     RTS = "rts"
     DTR = "dtr"
     CTS = "cts"
@@ -29,6 +31,8 @@ Handshake = Literal["None", "XONXOFF", "Hardware"]
 
 @dataclass(frozen=True)
 class SerialSettings:
+    """The speed, framing and line levels with which a serial port is opened."""
+
     baud: int = 9600
     data_bits: int = 8
     stop_bits: int = 1
@@ -61,14 +65,14 @@ class Port(ByteStream):
 
 
 def reset_on_close(sock: socket.socket) -> None:
-    """After an ordinary close, the system would go on trying to deliver for minutes."""
+    """Make closing discard unsent bytes, which the system would try to deliver for minutes."""
     with contextlib.suppress(OSError):
         linger = struct.pack("hh" if sys.platform == "win32" else "ii", 1, 0)
         sock.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, linger)
 
 
 class NoPort(Port):
-    """For a driver that talks to no device."""
+    """A stand-in port for a driver that talks to no device."""
 
     @classmethod
     async def open(cls) -> "NoPort":

@@ -9,11 +9,13 @@ from enum import IntEnum
 import anyio
 import anyio.lowlevel
 
-PATIENCE = 1.0
+MAX_READ_WAIT = 1.0
 """Seconds after which a waiting read ranks as a write, so that writers cannot starve it."""
 
 
 class Priority(IntEnum):
+    """The order in which waiting exchanges get the wire, lowest first."""
+
     UNKEY = 0
     KEY = 1
     WRITE = 2
@@ -23,6 +25,8 @@ class Priority(IntEnum):
 
 @dataclass
 class Urgency:
+    """A task's current priority, which a lock may raise while the task holds or awaits it."""
+
     priority: Priority
 
 
@@ -47,14 +51,14 @@ class _Waiter:
 
     def rank(self, now: float) -> Priority:
         priority = self.urgency.priority
-        return min(priority, Priority.WRITE) if now - self.since > PATIENCE else priority
+        return min(priority, Priority.WRITE) if now - self.since > MAX_READ_WAIT else priority
 
 
 class PriorityLock:
     """A lock that goes to the most urgent waiter, and among equals to the earliest.
 
-    With `inherit`, the holder takes on the priority of whoever waits for it, so that a poll in
-    the way of a key is not itself kept waiting at another lock.
+    With `inherit`, the holder takes on the priority of whoever waits for it, so that a poll that
+    delays keying is not itself kept waiting at another lock.
     """
 
     def __init__(self, *, inherit: bool = False) -> None:

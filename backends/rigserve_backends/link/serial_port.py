@@ -40,10 +40,11 @@ async def _read_when_ready(source: socket.socket | int, read: Callable[[], bytes
 
 
 class SerialPort(Port):
-    """Line changes and closing can block, on RFC 2217 and on some USB adapters, so use threads.
+    """The modem lines, speed and closing of a pyserial port. Subclasses move the bytes.
 
-    They go one at a time, since RFC 2217's answers would be mixed up, and never queue behind a
-    crowd that reads carrier detect.
+    Line changes and closing can block, on RFC 2217 and on some USB adapters, so they run in
+    threads. They go one at a time, or RFC 2217's answers would be mixed up. Reading a line has a
+    queue of its own, so that clients polling carrier detect cannot delay an unkey.
     """
 
     def __init__(self, device: serial.Serial) -> None:
@@ -60,7 +61,7 @@ class SerialPort(Port):
 
     async def set_line(self, line: ModemLine, high: bool) -> None:
         def change() -> None:
-            if not self._device.is_open:  # pyserial would only note the wish
+            if not self._device.is_open:  # pyserial would store the level and report success
                 raise OSError("the port is closed")
             setattr(self._device, line.value, high)
 

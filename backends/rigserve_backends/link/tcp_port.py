@@ -17,6 +17,8 @@ _BROKEN = (anyio.EndOfStream, anyio.BrokenResourceError, anyio.ClosedResourceErr
 
 
 class TcpPort(Port):
+    """A connection to a serial server or a rigctld. It has no modem lines."""
+
     def __init__(self, stream: SocketStream, address: TcpAddress) -> None:
         self._stream = stream
         self._address = address

@@ -9,7 +9,9 @@ import trio
 from anyio import create_tcp_listener
 from anyio.abc import SocketAttribute
 
-from rigserve.cli.trx4s import command, jobs, main
+from rigserve.cli import trx4s
+from rigserve.cli.main import main as rigserve
+from rigserve.cli.trx4s import main
 from rigserve_backends.errors import ConfigError, Garbled, LinkDown, NoAnswer, Rejected
 from rigserve_backends.items import FREQ
 from rigserve_backends.radios.trx4s import TRX4S
@@ -19,7 +21,7 @@ from rigserve_backends.textfile import read_text
 from rigserve_backends.vocabulary import Vfo
 from tests.support.driver import wired_driver
 
-CSV = Path(__file__).parent / "fixtures" / "channels.csv"
+CSV = Path(__file__).parents[1] / "backends" / "trx4s" / "fixtures" / "channels.csv"
 BACKUP = CSV.with_name("format-1.trx4s")
 IMAGE = parse_image(read_text(BACKUP))
 
@@ -28,7 +30,7 @@ IMAGE = parse_image(read_text(BACKUP))
 def radio(monkeypatch):
     """The one that `--simulate` reaches."""
     radio = SimulatedTrx4s(needs_guard_times=False)
-    monkeypatch.setattr(command, "SimulatedTrx4s", lambda **options: radio)
+    monkeypatch.setattr(trx4s, "SimulatedTrx4s", lambda **options: radio)
     return radio
 
 
@@ -65,7 +67,7 @@ def test_list(radio, capsys):
 async def test_import_keeps_the_guard_times_and_retunes_the_selected_channel(autojump_clock):
     async with wired_driver("trx4s", start=False) as b:
         untouched = b.device.stored(9)
-        await command.run_job(b.link, TRX4S.timing, jobs.import_channels(CSV))
+        await trx4s.run_job(b.link, TRX4S.timing, trx4s.import_channels(CSV))
         assert (b.device.stored(3), b.device.stored(9)) == (b"0430.8250 W 4 0438.4250", untouched)
         assert b.device.observe(FREQ[Vfo.A]) == 433_512_500
         assert (b.device.eeprom_writes, b.device.lost_bytes) == (5, 0)
@@ -144,12 +146,12 @@ def test_ctrl_c_finishes_the_line_and_keeps_the_old_file(radio, old_file, name):
     assert heard[-1] == b"\r"
 
 
-@pytest.mark.parametrize("make_job", [jobs.back_up, jobs.export_channels])
+@pytest.mark.parametrize("make_job", [trx4s.back_up, trx4s.export_channels])
 async def test_a_radio_that_dies_leaves_the_old_file(autojump_clock, old_file, make_job):
     async with wired_driver("trx4s", start=False) as b:
         on_byte(b.device, 30, lambda: b.device.switch_power(False))
         with pytest.raises(NoAnswer):
-            await command.run_job(b.link, TRX4S.timing, make_job(old_file))
+            await trx4s.run_job(b.link, TRX4S.timing, make_job(old_file))
 
 
 def test_a_full_disk_leaves_the_old_file(old_file, monkeypatch):
@@ -173,6 +175,16 @@ def test_an_unwritable_file_fails_before_the_reading(radio, tmp_path, name):
 def test_a_bad_setting(setting):
     with pytest.raises(ConfigError, match=setting):
         tool("list", "-C", setting)
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [("export --simulate", "export needs a FILE"), ("lsit", "invalid choice"), ("list", "with -r")],
+)
+def test_a_mistake_in_the_arguments_is_one_line(line, cause, capsys):
+    assert rigserve(["trx4s", *line.split()]) == 2
+    (message,) = capsys.readouterr().err.splitlines()
+    assert message.startswith("rigserve: ") and cause in message
 
 
 def test_a_missing_port(tmp_path):

@@ -1,13 +1,11 @@
 """Moving channels and EEPROM bytes to and from the radio."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from rigserve_backends.errors import Garbled, Rejected
-from rigserve_backends.radios.trx4s.backup import EEPROM_SIZE
-from rigserve_backends.radios.trx4s.codec import CHANNELS, RECORD_LENGTH, Record, parse_record
-from rigserve_backends.radios.trx4s.protocol import Trx4sProtocol
-
-from .output import progress
+from ...errors import Garbled, Rejected
+from .backup import EEPROM_SIZE
+from .codec import CHANNELS, RECORD_LENGTH, Record, parse_record
+from .protocol import Trx4sProtocol
 
 RECORD_SPACING = 0x18
 SELECTED_CHANNEL = 0x180
@@ -16,16 +14,23 @@ CALIBRATION = (0x181, *range(0x200, 0x600))
 """The switch between the temperature and power tables, and the four tables."""
 FREE_AREA = range(0x600, EEPROM_SIZE)
 
+Progress = Callable[[str, Sequence[int]], Iterable[int]]
+"""Takes a label and the steps of a transfer, and yields the steps while it shows how far it is."""
 
-async def read_channels(radio: Trx4sProtocol) -> dict[int, Record | None]:
+
+async def read_channels(radio: Trx4sProtocol, progress: Progress) -> dict[int, Record | None]:
     return {channel: await radio.read(channel) for channel in progress("Reading", CHANNELS)}
 
 
-async def read_bytes(radio: Trx4sProtocol, label: str, addresses: Sequence[int]) -> bytes:
+async def read_bytes(
+    radio: Trx4sProtocol, label: str, addresses: Sequence[int], progress: Progress
+) -> bytes:
     return bytes([await radio.peek(address) for address in progress(label, addresses)])
 
 
-async def write_channels(radio: Trx4sProtocol, wanted: Mapping[int, Record]) -> list[int]:
+async def write_channels(
+    radio: Trx4sProtocol, wanted: Mapping[int, Record], progress: Progress
+) -> list[int]:
     """Write the channels that differ, read each back, and give their numbers."""
     written = []
     for channel in progress("Channels", list(wanted)):
@@ -42,7 +47,9 @@ async def write_channels(radio: Trx4sProtocol, wanted: Mapping[int, Record]) -> 
     return written
 
 
-async def write_bytes(radio: Trx4sProtocol, image: bytes, addresses: Sequence[int]) -> int:
+async def write_bytes(
+    radio: Trx4sProtocol, image: bytes, addresses: Sequence[int], progress: Progress
+) -> int:
     """Write the bytes that differ, read each back, and give their count."""
     written = 0
     for address in progress("Restoring", addresses):
@@ -62,9 +69,9 @@ def channels_in(image: bytes) -> dict[int, Record]:
     return {channel: record for channel, record in enumerate(records) if record}
 
 
-async def require_same_radio(radio: Trx4sProtocol, image: bytes) -> None:
-    """The maker's data holds the serial number."""
-    found = await read_bytes(radio, "Identifying", MAKERS_DATA)
+async def require_same_radio(radio: Trx4sProtocol, image: bytes, progress: Progress) -> None:
+    """Raise unless the backup is this radio's, judged by the maker's data and serial number."""
+    found = await read_bytes(radio, "Identifying", MAKERS_DATA, progress)
     if found != image[MAKERS_DATA.start : MAKERS_DATA.stop]:
         raise Rejected(
             "the maker's data in this radio differs from the backup's, so the calibration may be "

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from rigserve.cli.main import SUBCOMMANDS
 from rigserve.config.configure import configure
 from rigserve.config.flags import make_parser, parse_flags, raw_config_from
 from rigserve.config.options import ANTENNA, RADIO, STATION
@@ -20,7 +21,7 @@ KENWOOD = 'format = 1\n[[radio]]\nmodel = "ts870s"\ndevice = "/dev/ttyUSB0"\n'
 
 
 def read(*argv):
-    raw = raw_config_from(parse_flags(make_parser(), list(map(str, argv))))
+    raw = raw_config_from(parse_flags(make_parser(), list(map(str, argv)), SUBCOMMANDS))
     return configure(raw), raw.diagnostics.warnings
 
 
