@@ -6,7 +6,7 @@ import anyio
 
 
 class Changes:
-    """Wakes everyone who waits. It carries no news, so a slow waiter has no backlog."""
+    """Wakes everyone who waits. It carries no data, so a slow waiter has no backlog."""
 
     def __init__(self) -> None:
         self._event: anyio.Event | None = None

@@ -1,13 +1,17 @@
 """The contract between a radio's driver and whoever uses it."""
 
 from collections.abc import Awaitable, Callable, Mapping
+from functools import partial
 from typing import Any, TypeVar
 
+from .checks import check_range, require
 from .errors import NotAvailable
-from .items import Action, AnyAction, AnyItem, Item
+from .items import FREQ, PTT, SPLIT, VFO, Action, AnyAction, AnyItem, Item
+from .keying import KeyingArbiter
 from .link.exchanger import Health
 from .specs import Specs
 from .state import State
+from .vocabulary import Ptt, RawCommand
 
 T = TypeVar("T")
 A = TypeVar("A")
@@ -26,6 +30,10 @@ class Driver:
       the detour out of `state`, and is refused while the radio transmits.
     * Writing `Ptt.OFF` sends the unkey before anything else, whatever `state` says. It works
       before `start` and between the exchanges of any other call.
+
+    This class adds, for every driver, the range checks that follow from `specs`, and that an
+    unkey beats a key: a call that may transmit sends nothing after an unkey that overlaps it, and
+    raises `Rejected` if that leaves it unfinished.
 
     The caller promises to make one call at a time, unkeying excepted. A call that keys may be
     cancelled between exchanges; an unkey then follows.
@@ -55,9 +63,10 @@ class Driver:
         of them must reach the radio at least every 2 s. Other items are read on demand."""
         self.merged: frozenset[AnyItem] = frozenset()
         """Items so costly to write that waiting writes should go together to `write_merged`."""
+        self._keying = KeyingArbiter()
 
     async def start(self) -> None:
-        """Greet the radio and turn its reports on. Called again after every outage.
+        """Make contact and turn the radio's reports on. Called again after every outage.
 
         Raises `PoweredOff` if the radio answers from standby.
         """
@@ -69,7 +78,14 @@ class Driver:
         return item in self.getters or item in self.remembered
 
     def check(self, key: AnyItem | AnyAction, value: Any) -> None:
-        """Raise at once, without I/O, if this value can never be written or this action done."""
+        """Raise at once, without I/O, if this value can never be written or this action done.
+
+        A subclass adds the limits that `specs` cannot express.
+        """
+        check_range(self.specs, key, value)
+        if key is VFO or (key is SPLIT and value.on):
+            vfo = value if key is VFO else value.tx
+            require(self.can_read(FREQ[vfo]), f"this radio has no VFO {vfo.name}")
 
     def raw_transmits(self, data: bytes) -> bool:
         """Whether these raw bytes might key the radio."""
@@ -94,7 +110,14 @@ class Driver:
 
     async def write(self, item: Item[T], value: T) -> None:
         self.check_write(item, value)
-        await self.setters[item](value)
+        setter = self.setters[item]
+        if item is not PTT:
+            await setter(value)
+        elif value is Ptt.OFF:
+            with self._keying.unkeying():
+                await setter(value)
+        else:
+            await self._keying.key(lambda: setter(value))
 
     async def write_merged(self, changes: Mapping[AnyItem, Any]) -> None:
         """Make several changes, oldest first, as cheaply as the radio allows."""
@@ -108,5 +131,6 @@ class Driver:
 
     async def perform(self, action: Action[A, T], argument: A) -> T:
         self.check_action(action, argument)
-        result: T = await self.actions[action](argument)
-        return result
+        call: Callable[[], Awaitable[T]] = partial(self.actions[action], argument)
+        raw_keys = isinstance(argument, RawCommand) and self.raw_transmits(argument.data)
+        return await (self._keying.key(call) if action.transmits or raw_keys else call())

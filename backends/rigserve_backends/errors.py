@@ -20,10 +20,14 @@ class ConfigError(RigError):
 
 
 class Unimplemented(RigError):
+    """The command exists, but nothing here carries it out."""
+
     code = 4
 
 
 class NoAnswer(RigError):
+    """The radio did not answer in time."""
+
     code = 5
 
 
@@ -56,4 +60,6 @@ class NotAvailable(RigError):
 
 
 class PoweredOff(RigError):
+    """The radio is in standby."""
+
     code = 20

@@ -30,7 +30,7 @@ A = TypeVar("A")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Item(Generic[T]):
-    """A value of type T in the radio. A driver may make private ones for its own chores."""
+    """A value of type T in the radio. A driver may make private ones for its own polls."""
 
     name: str
     meter: bool = False

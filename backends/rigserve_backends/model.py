@@ -11,6 +11,8 @@ from .link.port import NoPort, SerialSettings
 
 
 class Attachment(Enum):
+    """How a model is connected to the computer."""
+
     SERIAL = "serial"
     BUS = "bus"
     """A serial line that several radios may share, each with its own `civaddr`."""
@@ -29,6 +31,8 @@ class Options:
 
 @dataclass(frozen=True)
 class Model:
+    """A radio that can be chosen with `-m`: its names, its port settings and its driver."""
+
     number: int
     """Hamlib's number, or one from 99001 for a model that Hamlib lacks."""
     name: str

@@ -31,6 +31,8 @@ class Span:
 
 @dataclass(frozen=True)
 class Specs:
+    """What a radio covers and its limits, for range checks and for clients that ask."""
+
     receive: tuple[Band, ...]
     transmit: tuple[Band, ...] = ()
     filters: Mapping[Mode, tuple[int, ...]] = field(default_factory=dict)

@@ -28,7 +28,7 @@ class State:
         return value
 
     def learnt_at(self, item: AnyItem) -> float:
-        """When the radio last vouched for the value, by the event loop's clock."""
+        """When the radio last confirmed the value, by the event loop's clock."""
         return self._times.get(item, -math.inf)
 
     def store(self, item: Item[T], value: T) -> None:
@@ -42,7 +42,7 @@ class State:
         self._times[item] = anyio.current_time()
 
     def assume(self, item: Item[T], value: T) -> None:
-        """Give an item a starting value that the radio has not vouched for."""
+        """Give an item a starting value that the radio has not confirmed."""
         self._values.setdefault(item, value)
 
     def expire(self, *items: AnyItem) -> None:

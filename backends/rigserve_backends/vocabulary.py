@@ -38,6 +38,8 @@ class Vfo(Word):
 
 
 class Mode(Word):
+    """An operating mode. PKT marks a data mode, and a final R the reverse sideband."""
+
     AM = 0
     CW = 1
     USB = 2
@@ -214,6 +216,8 @@ class Parm(Word):
 
 
 class VfoOp(Word):
+    """A one-off operation on the VFOs or memories, by Hamlib's name for it."""
+
     CPY = 0
     XCHG = 1
     FROM_VFO = 2
@@ -230,6 +234,8 @@ class VfoOp(Word):
 
 
 class Scan(Word):
+    """A kind of scan to start, or STOP."""
+
     MEM = 0
     SLCT = 1
     PRIO = 2
@@ -241,6 +247,8 @@ class Scan(Word):
 
 
 class Reset(Enum):
+    """How much of the radio a reset clears."""
+
     NONE = 0
     SOFT = 1
     VFO = 2

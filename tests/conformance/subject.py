@@ -15,6 +15,7 @@ from rigserve_backends.items import FREQ, MEMORY, MODE, SPLIT, VFO, VFO_OP
 from rigserve_backends.model import Attachment
 from rigserve_backends.simulators.device import SimulatedRadio
 from rigserve_backends.vocabulary import Vfo, VfoOp
+from tests.support.driver import wired_driver
 from tests.support.rigctld import OK, serving
 from tests.support.station import rig
 
@@ -135,6 +136,11 @@ async def subject(name, **settings):
         one = Subject(name, made, server)
         await one.connect()
         yield one
+
+
+def alone(name):
+    """The model's driver on its simulator, with no station in front of it."""
+    return wired_driver(name, conf=NEEDS.get(name, Needs()).conf)
 
 
 @functools.cache

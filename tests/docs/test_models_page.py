@@ -95,7 +95,7 @@ PAGE = (DOCS / "adding-a-model.md").read_text(encoding="utf-8")
 
 @pytest.mark.parametrize("backend", ["trio", "asyncio"])
 def test_the_example_tunes_a_radio(backend):
-    example = re.search(r"(?s)```python\n(.*?)```", PAGE)[1]
+    example = re.search(r"(?s)```python\n(.*?)```", PAGE.partition("## Using the drivers")[2])[1]
     with live("ts870s", tcp=True) as radio:
         command = [sys.executable, "-c", example, radio.address, backend]
         done = subprocess.run(command, capture_output=True, text=True, timeout=TIMEOUT)

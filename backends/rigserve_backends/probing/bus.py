@@ -81,7 +81,7 @@ async def sweep(line: Line, progress: Progress, known: Iterable[Finding] = ()) -
         request = await _request(line, address, codec.READ_FREQUENCY)
         await line.send(request)
         heard = await line.listen(line.time_for(len(request) + 1) + GLANCE)
-        if heard not in request or address == ADDRESSES[-1]:  # do not talk over an answer
+        if heard not in request or address == ADDRESSES[-1]:  # wait for the answer to end
             heard += await line.listen(line.time_for(codec.MAX_FRAME) + GLANCE)
         for frame in framer.feed(heard):
             if frame is codec.WRECK:

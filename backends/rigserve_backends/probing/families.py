@@ -15,7 +15,7 @@ from .line import Line
 
 
 async def find_trx4s(line: Line) -> list[Finding]:
-    """Any line in its manner counts, so that it is spared the other families' queries."""
+    """Any reply in the TRX4S's format counts, so that it is spared other families' queries."""
     signs = list(_trx4s_signs(await line.spoil(trx4s_codec.END)))
 
     def versions(heard: bytes) -> Iterator[str]:
@@ -26,7 +26,7 @@ async def find_trx4s(line: Line) -> list[Finding]:
     if not signs:
         return []
     await line.listen(TRX4S.timing.guard)  # or the next program's first command would be cut
-    return [Finding((TRX4S,), version or "by its manner; it gave no version")]
+    return [Finding((TRX4S,), version or "recognised by its replies; it gave no version")]
 
 
 def _trx4s_signs(heard: bytes) -> Iterator[trx4s_codec.Reply]:
@@ -67,7 +67,7 @@ async def find_kenwood(line: Line) -> list[Finding]:
                 if any(low <= hertz <= high for low, high in profiles[model.label].receive)
             ]
             alike = tunes_there or alike
-    alike.sort(key=lambda model: len(profiles[model.label].receive))  # promise the least
+    alike.sort(key=lambda model: len(profiles[model.label].receive))  # least coverage first
     return [Finding(tuple(alike), f"Kenwood ID {identity}")]
 
 

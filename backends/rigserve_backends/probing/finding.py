@@ -11,6 +11,8 @@ Progress = Callable[[str], None]
 
 @dataclass(frozen=True)
 class Finding:
+    """A device that answered a probe, and the settings that reach it."""
+
     models: tuple[Model, ...]
     """Those that fit, the likeliest first. Empty for a device that has no driver here."""
     evidence: str

@@ -37,6 +37,8 @@ log = logging.getLogger(__name__)
 
 
 class Line:
+    """Sends a probe's queries on a port and collects what comes back, at any speed."""
+
     def __init__(self, port: Port, retune: Retune | None) -> None:
         """Without `retune`, the speed is set at the far end of a network connection."""
         self.settings = _SLOWEST

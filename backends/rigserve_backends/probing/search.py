@@ -14,6 +14,8 @@ from .line import Line
 
 @dataclass(frozen=True)
 class Family:
+    """Models that answer the same probe, and the function that sends it."""
+
     title: str
     models: Sequence[Model]
     find: Callable[[Line], Awaitable[list[Finding]]]

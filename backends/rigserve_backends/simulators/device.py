@@ -41,6 +41,8 @@ class Device(ABC):
 
 
 class SimulatedRadio(Device):
+    """A simulated device with a front panel, which tests can read and operate."""
+
     def __init__(self) -> None:
         super().__init__()
         self.line_keyed = False

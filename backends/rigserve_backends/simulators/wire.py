@@ -20,7 +20,7 @@ THINKING_TIME = 0.004
 
 @dataclass
 class Faults:
-    """Each count is of the next writes or replies to spoil, and runs down by itself."""
+    """What is to go wrong on a wire. Each count is of the next writes or replies to spoil."""
 
     silent: bool = False
     """Nothing crosses in either direction."""
@@ -42,6 +42,8 @@ class Faults:
 
 @dataclass(frozen=True)
 class Traffic:
+    """Bytes that crossed the wire, as recorded for tests."""
+
     time: float
     """When the computer wrote the bytes, or when it got them."""
     direction: Literal["to device", "to computer"]
@@ -224,6 +226,8 @@ class _Direction:
 
 
 class _WirePort(Port):
+    """The computer's end of a wire, as a port in memory."""
+
     def __init__(self, wire: Wire) -> None:
         self._wire = wire
         self._inbox = b""

@@ -5,7 +5,7 @@ import pytest
 from rigserve_backends import items
 from rigserve_backends.items import FREQ, LEVEL, MODE, PTT, SPLIT, VFO, WIDTH
 from rigserve_backends.radios.kenwood import MODELS
-from rigserve_backends.vocabulary import MemoryChannel, Mode, Ptt, Split, Vfo
+from rigserve_backends.vocabulary import MemoryChannel, Mode, Ptt, Scan, Split, Vfo
 from tests.support.driver import wired_driver
 
 pytestmark = pytest.mark.parametrize("name", [model.name for model in MODELS])
@@ -86,3 +86,13 @@ async def test_memory_channels(name, autojump_clock):
             await driver.perform(items.WRITE_CHANNEL, channel)
             assert rig.device.panel.read_channel(7) == channel
             assert await driver.perform(items.READ_CHANNEL, 7) == channel
+
+
+async def test_a_scan_starts_and_stops(name, autojump_clock):
+    start, stop = items.SCAN[Scan.VFO], items.SCAN[Scan.STOP]
+    async with wired_driver(name) as rig:
+        assert (start in rig.driver.actions) == (stop in rig.driver.actions)
+        for action, scanning in ((start, True), (stop, False)):
+            if action in rig.driver.actions:
+                await rig.driver.perform(action, 0)
+                assert rig.device.panel.scanning is scanning

@@ -212,3 +212,18 @@ async def test_password_mistakes_are_named(tmp_path, autojump_clock):
         async with far_end(build=Build(password="right"), conf=given, start=False) as made:
             with pytest.raises(ConfigError, match=message):
                 await made.driver.start()
+
+
+@pytest.mark.parametrize(
+    "split", [Split(False, Vfo.A), Split(True, Vfo.B)], ids=["simplex", "split"]
+)
+async def test_the_far_end_is_not_made_to_switch_vfos_on_the_air(split, autojump_clock):
+    async with far_end(build=Build((4, 5), targetable=False)) as made:
+        await made.driver.write(SPLIT, split)
+        await made.driver.write(PTT, Ptt.ON)
+        switches = made.device.calls.vfo_switches
+        for item, value in ((B, 14_027_000), (MODE[Vfo.B], Mode.CW)):
+            with pytest.raises(Rejected, match="while the radio transmits"):
+                await made.driver.write(item, value)
+            await made.driver.read(item)
+        assert made.device.calls.vfo_switches == switches

@@ -8,9 +8,8 @@ from hypothesis import strategies as st
 
 from rigserve_backends.errors import Garbled, InvalidArgument
 from rigserve_backends.radios.netrigctl.capabilities import Capabilities, add_caps, read_state
-from rigserve_backends.radios.netrigctl.commands import Command
-from rigserve_backends.radios.netrigctl.replies import MAX_LINE, Event, Reply, ReplyFramer
-from rigserve_backends.radios.netrigctl.reply_matcher import ReplyMatcher, Ticket
+from rigserve_backends.radios.netrigctl.codec import MAX_LINE, Command, Event, Reply, ReplyFramer
+from rigserve_backends.radios.netrigctl.reply_matcher import PendingCommand, ReplyMatcher
 from rigserve_backends.simulators.netrigctl import dumps
 from rigserve_backends.specs import Band, Span
 from rigserve_backends.vocabulary import Func, Level, Mode, Vfo, VfoOp
@@ -61,8 +60,10 @@ def test_no_reply_is_taken_for_a_later_commands(steps):
     ledger, on_the_way, taken = ReplyMatcher(), [], []
     for number, step in enumerate(steps):
         if step == "send":
-            ticket = Ticket("get_freq", lambda reply, mine=number: taken.append((mine, reply)))
-            if fence := ledger.enter(ticket):
+            pending = PendingCommand(
+                "get_freq", lambda reply, mine=number: taken.append((mine, reply))
+            )
+            if fence := ledger.enter(pending):
                 on_the_way.append(Reply("get_parm", f"currVFO:{fence.split()[1].decode()}", (), 1))
             on_the_way.append(Reply("get_freq", "", (str(number),), 0))
         elif on_the_way:

@@ -15,18 +15,31 @@ from rigserve_backends.model import Attachment
 from rigserve_backends.probing.search import search
 from rigserve_backends.simulators.catalogue import make_simulator
 from rigserve_backends.simulators.device import Device
+from rigserve_backends.simulators.kenwood.designs import DESIGNS
 from rigserve_backends.vocabulary import Vfo
 from tests.support.driver import running
 from tests.support.mistuned import as_heard, mistuned
 
 MODELS = [m for m in all_models() if m.attachment in (Attachment.SERIAL, Attachment.BUS)]
 EVERY_SPEED = ("ts440s", "ts590sg", "omni6", "steppir")
-ALIKE = {
-    "ts140s": ["ts140s", "ts680s"],
-    "ts680s": ["ts140s", "ts680s"],
-    "argonaut2": ["argonaut2", "delta2"],
-    "delta2": ["delta2", "argonaut2"],
-}
+
+
+def alike(name):
+    """The models that no query tells from this one, by what their simulators answer.
+
+    The likeliest is first: the one with that bus address by default, or else the fewest bands.
+    """
+
+    def answers_as(other):
+        design = DESIGNS.get(other)
+        return type(make_simulator(other)), design and (design.identity, design.elecraft_forms)
+
+    def rank(other):
+        address, own = (getattr(make_simulator(each), "address", None) for each in (other, name))
+        return address != own, len(DESIGNS[other].kilohertz) if other in DESIGNS else 0
+
+    wanted = answers_as(name)
+    return sorted((m.name for m in MODELS if answers_as(m.name) == wanted), key=rank)
 
 
 class Parrot(Device):
@@ -56,6 +69,12 @@ def summary(findings):
     return [([model.name for model in f.models], f.baud, f.address) for f in findings]
 
 
+def test_which_models_cannot_be_told_apart():
+    assert alike("ts140s") == alike("ts680s") == ["ts140s", "ts680s"]
+    assert alike("argonaut2") == alike("delta2")[::-1] == ["argonaut2", "delta2"]
+    assert alike("k2") == ["k2"]
+
+
 def test_the_cable_garbles_as_a_uart_does():
     assert as_heard(bytes(range(256)), SerialSettings(9600), 9600) == bytes(range(256))
     assert as_heard(b"\r", SerialSettings(4800), 9600) == b"\xe6\x80"
@@ -69,14 +88,14 @@ def test_the_cable_garbles_as_a_uart_does():
 async def test_model_and_speed_are_found(name, baud, autojump_clock):
     device = make_simulator(name)
     address = getattr(device, "address", None)
-    assert await probe(device, baud=baud) == [(ALIKE.get(name, [name]), baud, address)]
+    assert await probe(device, baud=baud) == [(alike(name), baud, address)]
     assert trio.current_time() < (45 if address else 20)
 
 
 @pytest.mark.parametrize("name", ["ts870s", "k2", "orion", "steppir", "trx4s", "omni6"])
 async def test_behind_a_serial_server_there_is_no_speed_to_find(name, autojump_clock):
     ((names, baud, _),) = await probe(make_simulator(name), baud=None, tcp=True)
-    assert (names, baud) == ([name], None)
+    assert (names, baud) == (alike(name), None)
 
 
 async def test_a_ts680s_is_known_by_being_on_six_metres(autojump_clock):

@@ -1,16 +1,5 @@
 """A radio that exists in memory only, for trying clients out."""
 
-from ...model import Attachment, Model
-from .driver import DummyDriver
+from .models import MODELS
 
-DUMMY = Model(
-    number=1,
-    name="dummy",
-    maker="Hamlib",
-    label="Dummy",
-    create=lambda link, options: DummyDriver(),
-    attachment=Attachment.NONE,
-    setup="Needs no port. It remembers whatever it is told, as rigctld's dummy does.",
-)
-
-MODELS = (DUMMY,)
+__all__ = ["MODELS"]

@@ -6,8 +6,9 @@ from functools import partial
 from typing import Any
 
 from ... import items
+from ...checks import require
 from ...driver import Driver
-from ...errors import InvalidArgument, PoweredOff, Rejected
+from ...errors import PoweredOff, Rejected
 from ...items import FREQ, LEVEL, MEMORY, MODE, PTT, SPLIT, VFO, WIDTH, AnyAction, AnyItem
 from ...vocabulary import (
     METERS,
@@ -50,13 +51,11 @@ _READINGS: dict[AnyItem, object] = {
     items.INFO: "Nothing much (dummy)",
 }
 _ALLOWED: dict[AnyItem | AnyAction, Container[int]] = {
-    items.RIT: range(-SPECS.max_rit, SPECS.max_rit + 1),
-    items.XIT: range(-SPECS.max_xit, SPECS.max_xit + 1),
-    items.ANTENNA: range(1, SPECS.antennas + 1),
-    **dict.fromkeys((MEMORY, items.READ_CHANNEL, items.WRITE_CHANNEL), SPECS.memories),
     **dict.fromkeys((items.CTCSS_TONE, items.CTCSS_SQUELCH), (0, *SPECS.ctcss_tones)),
     **dict.fromkeys((items.DCS_CODE, items.DCS_SQUELCH), (0, *SPECS.dcs_codes)),
 }
+_UNLIMITED = {*FREQ.values(), *MODE.values()}
+"""Like rigctld's dummy, this one takes any frequency and any mode."""
 
 
 def _at_once(work: Callable[..., object]) -> Callable[..., Awaitable[object]]:
@@ -67,6 +66,8 @@ def _at_once(work: Callable[..., object]) -> Callable[..., Awaitable[object]]:
 
 
 class DummyDriver(Driver):
+    """A radio with no port, which remembers whatever it is told."""
+
     def __init__(self) -> None:
         super().__init__(SPECS)
         self._channels: dict[int, MemoryChannel] = {}
@@ -103,9 +104,12 @@ class DummyDriver(Driver):
             raise PoweredOff("the radio is switched off")
 
     def check(self, key: AnyItem | AnyAction, value: Any) -> None:
-        number = value.number if isinstance(value, MemoryChannel) else value
-        if key in _ALLOWED and number not in _ALLOWED[key]:
-            raise InvalidArgument(f"{number} is out of range for {key}")
+        if key in _ALLOWED:
+            require(value in _ALLOWED[key], f"this radio's {key} cannot be {value}")
+        elif key is items.WRITE_CHANNEL:
+            super().check(MEMORY, value.number)
+        elif key not in _UNLIMITED:
+            super().check(key, value)
 
     def _set_ptt(self, ptt: Ptt) -> None:
         keyed = ptt is not Ptt.OFF
@@ -127,7 +131,7 @@ class DummyDriver(Driver):
     def _store_channel(self, channel: MemoryChannel) -> None:
         self._channels[channel.number] = channel
 
-    def _tuning(self, vfo: Vfo) -> tuple[Any, ...]:
+    def _contents(self, vfo: Vfo) -> tuple[Any, ...]:
         return self.state.get(FREQ[vfo]), self.state.get(MODE[vfo]), self.state.get(WIDTH[vfo])
 
     def _tune(self, vfo: Vfo, frequency: int, mode: Mode, width: int) -> None:
@@ -137,7 +141,7 @@ class DummyDriver(Driver):
 
     def _operate(self, op: VfoOp, _: None) -> None:
         vfo, number = self.state.get(VFO) or Vfo.A, self.state.get(MEMORY) or 0
-        here, there = self._tuning(vfo), self._tuning(vfo.other)
+        here, there = self._contents(vfo), self._contents(vfo.other)
         match op:
             case VfoOp.CPY:
                 self._tune(vfo.other, *here)

@@ -20,6 +20,8 @@ _KEYS = re.compile(rb"TX|KY(?!0?;)|AC(?!;|..0;)|PB(?!0?;)|AT1|MD8|SW", re.IGNORE
 
 
 class Framer:
+    """Cuts the radio's bytes into frames at each `;`."""
+
     def __init__(self) -> None:
         self._pending = b""
 

@@ -11,27 +11,28 @@ log = logging.getLogger(__name__)
 
 
 class DataSwitch:
-    """A data mode reads back as asked for, as it does on a radio that has no such switch.
+    """Sets the TS-950's data switch, which cannot be read.
 
-    That holds until the mode changes or something may have moved the switch.
+    A data mode reads back as asked for, until the mode changes or something may have moved the
+    switch.
     """
 
-    def __init__(self, command: str, cat: KenwoodProtocol, mirror: StateTracker) -> None:
+    def __init__(self, command: str, protocol: KenwoodProtocol, tracker: StateTracker) -> None:
         self._command = command
-        self._cat = cat
-        self._mirror = mirror
+        self._protocol = protocol
+        self._tracker = tracker
         self._has_warned = False
 
     async def write(self, vfo: Vfo, on: bool) -> None:
         """For the VFO shown. A refusal is no failure: the voice mode carries data too."""
         try:
-            await self._cat.tell(f"{self._command}{on:d}")
+            await self._protocol.tell(f"{self._command}{on:d}")
         except Rejected:
             if not self._has_warned:
                 log.warning("the radio refuses to move its data switch; set that at the radio")
             self._has_warned = True
         except BaseException:
-            self._mirror.forget_data_switch(vfo)
+            self._tracker.forget_data_switch(vfo)
             raise
-        self._mirror.store_data_flag(vfo, on)
-        self._mirror.data_sent.add(vfo)
+        self._tracker.store_data_flag(vfo, on)
+        self._tracker.data_sent.add(vfo)

@@ -11,14 +11,16 @@ _FILTERS = (1, 2, 3, 4)
 
 
 class FilterBank:
-    def __init__(self, cat: KenwoodProtocol) -> None:
-        self._cat = cat
+    """Sets a passband on the K2 by choosing the nearest of its numbered filters."""
+
+    def __init__(self, protocol: KenwoodProtocol) -> None:
+        self._protocol = protocol
         self._widths: dict[Mode, dict[int, int | None]] = {}
         """By filter, as last seen. None for one that the radio would not select."""
 
     async def read(self) -> tuple[int, int]:
         """The filter in use and its width."""
-        answer = await self._cat.in_extended_form("", NUMBERED_FILTER, lambda answers: True)
+        answer = await self._protocol.in_extended_form("", NUMBERED_FILTER, lambda answers: True)
         return int(answer[2]), int(answer[1])
 
     async def choose(self, mode: Mode, width: int, *, may_search: bool) -> None:
@@ -52,7 +54,7 @@ class FilterBank:
             raise
 
     async def _select(self, number: int, retries: int | None = None) -> int:
-        answer = await self._cat.in_extended_form(
+        answer = await self._protocol.in_extended_form(
             f"FW0000{number}",
             NUMBERED_FILTER,
             lambda answers: int(answers[0][2]) == number,

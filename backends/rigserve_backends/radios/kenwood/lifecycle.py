@@ -1,4 +1,4 @@
-"""Greeting the radio, keeping its reports on, and its power switch."""
+"""Identifying the radio, keeping its auto-information on, and its power switch."""
 
 import contextlib
 import logging
@@ -26,41 +26,43 @@ log = logging.getLogger(__name__)
 
 
 class Lifecycle:
+    """Starts and ends a session: checks the radio's ID, and handles auto-information and power."""
+
     def __init__(
         self,
         label: str,
         family: Mapping[str, Profile],
-        cat: KenwoodProtocol,
-        tuning: VfoControl,
+        protocol: KenwoodProtocol,
+        vfo_control: VfoControl,
         state: State,
     ) -> None:
         self._label = label
         self._family = family
         self._profile = family[label]
-        self._cat = cat
-        self._tuning = tuning
+        self._protocol = protocol
+        self._vfo_control = vfo_control
         self._state = state
         self._reports_found: str | None = None
         self._identity_seen = ""
-        cat.listen(IDENTITY, lambda answer: state.store(INFO, f"ID {answer[1]}"))
-        cat.listen(_AUTO_INFORMATION, lambda answer: state.store(REPORTS, answer[1]))
+        protocol.listen(IDENTITY, lambda answer: state.store(INFO, f"ID {answer[1]}"))
+        protocol.listen(_AUTO_INFORMATION, lambda answer: state.store(REPORTS, answer[1]))
 
     async def start(self) -> None:
         self._state.expire()
         # Some radios answer `ID` from standby, and others nothing at all.
         if self._profile.power_switch and await self._answer_if_any(POWER_SWITCH) == "0":
             raise PoweredOff("the radio is in standby")
-        (identity,) = await self._cat.ask(IDENTITY)
+        (identity,) = await self._protocol.ask(IDENTITY)
         if identity[1] != self._identity_seen:
             await self._check_identity(identity[1])
             self._identity_seen = identity[1]
         if command := self._profile.extended_form_off:
-            await self._cat.set(command, IDENTITY, took=lambda answers: True)
+            await self._protocol.set(command, IDENTITY, took=lambda answers: True)
         if faulty := self._profile.split_fault_until:
             firmware = await self._answer_if_any(_FIRMWARE)
-            self._tuning.has_split_fault = firmware is None or firmware <= faulty
+            self._vfo_control.has_split_fault = firmware is None or firmware <= faulty
         if self._profile.reports:
-            self._tuning.reported = False
+            self._vfo_control.reported = False
             try:
                 await self.keep_reports_on()
             except Rejected:
@@ -68,12 +70,12 @@ class Lifecycle:
 
     async def stop(self) -> None:
         if self._reports_found not in (None, _EACH_CHANGE):
-            self._tuning.reported = False
+            self._vfo_control.reported = False
             await self._set_reports(str(self._reports_found))
 
     async def _answer_if_any(self, query: Query) -> str | None:
         with contextlib.suppress(NoAnswer, Garbled, Rejected):
-            return (await self._cat.ask(query, retries=0))[0][1]
+            return (await self._protocol.ask(query, retries=0))[0][1]
         return None
 
     async def _check_identity(self, identity: str) -> None:
@@ -91,17 +93,17 @@ class Lifecycle:
 
     async def keep_reports_on(self) -> None:
         """A power cycle turns them off, and may be over too soon to be noticed otherwise."""
-        (setting,) = await self._cat.ask(_AUTO_INFORMATION)
+        (setting,) = await self._protocol.ask(_AUTO_INFORMATION)
         if self._reports_found is None:
             self._reports_found = setting[1]
         if setting[1] != _EACH_CHANGE:
-            self._tuning.reported = False
+            self._vfo_control.reported = False
             self._state.expire()
             await self._set_reports(_EACH_CHANGE)
-        self._tuning.reported = True
+        self._vfo_control.reported = True
 
     async def _set_reports(self, setting: str) -> None:
-        await self._cat.set(
+        await self._protocol.set(
             f"AI{setting}", _AUTO_INFORMATION, took=lambda answers: answers[0][1] == setting
         )
 
@@ -112,7 +114,7 @@ class Lifecycle:
         """The first bytes only wake the processor, which then takes seconds to start."""
         for attempt in range(_WAKING_ATTEMPTS):
             try:
-                await self._cat.set(
+                await self._protocol.set(
                     "PS1", POWER_SWITCH, took=lambda answers: answers[0][1] == "1", retries=0
                 )
             except (NoAnswer, Garbled, Rejected):
@@ -124,7 +126,7 @@ class Lifecycle:
 
     async def _switch_off(self) -> None:
         """Silence confirms it, but only from a radio that was answering a moment before."""
-        await self._cat.ask(POWER_SWITCH)
+        await self._protocol.ask(POWER_SWITCH)
         with contextlib.suppress(NoAnswer):
-            await self._cat.set("PS0", POWER_SWITCH, took=lambda answers: answers[0][1] == "0")
+            await self._protocol.set("PS0", POWER_SWITCH, took=lambda answers: answers[0][1] == "0")
         self._state.store(POWER, False)

@@ -33,9 +33,11 @@ class _Half:
 
 
 class Memories:
-    def __init__(self, profile: Profile, cat: KenwoodProtocol) -> None:
+    """Reads and writes the contents of memory channels."""
+
+    def __init__(self, profile: Profile, protocol: KenwoodProtocol) -> None:
         self._profile = profile
-        self._cat = cat
+        self._protocol = protocol
         self._codes = {mode: code for code, mode in profile.modes.items()}
         self._filler: str | None = None
         """Sources differ on whether the frame has two unused bytes. The first read tells."""
@@ -91,11 +93,11 @@ class Memories:
     async def _read(self, side: int, channel: int) -> _Half:
         try:
             filler = " " if self._filler is None else self._filler
-            (answer,) = await self._cat.ask(_query(side, filler, channel))
+            (answer,) = await self._protocol.ask(_query(side, filler, channel))
         except Rejected:
             if self._filler is not None:
                 raise
-            (answer,) = await self._cat.ask(_query(side, "", channel))
+            (answer,) = await self._protocol.ask(_query(side, "", channel))
         self._filler = " " if len(answer[0]) == 23 else ""
         return _Half.parse(answer)
 
@@ -109,7 +111,7 @@ class Memories:
             marks = (stored.skip, stored.tone * has_tone) == (half.skip, half.tone)
             return _alike(stored, half) and (marks or side == _TRANSMIT)
 
-        await self._cat.set(
+        await self._protocol.set(
             f"MW{side}{filler}{channel:02}{contents}{filler}",
             _query(side, filler, channel),
             took=lambda answers: is_stored(_Half.parse(answers[0])),

@@ -9,11 +9,11 @@ _STEPS_AT_ONCE = 16
 """Few enough for the radio's input buffer, and for an unkey to get in between."""
 
 
-async def move_offset(profile: Profile, cat: KenwoodProtocol, target: int) -> None:
+async def move_offset(profile: Profile, protocol: KenwoodProtocol, target: int) -> None:
     """Move, look, and move again: a relative command is never repeated blindly."""
     step = profile.offset_step
     failures = 0
-    offset = await _read(cat)
+    offset = await _read(protocol)
     while abs(distance := target - offset) > (0 if profile.offset_in_hertz else step // 2):
         name = "RU" if distance > 0 else "RD"
         count = min(_STEPS_AT_ONCE, max(1, round(abs(distance) / step)))
@@ -26,20 +26,22 @@ async def move_offset(profile: Profile, cat: KenwoodProtocol, target: int) -> No
         before = offset
         try:
             # Each step may draw a report. The last `IF` before the `ID` has the final offset.
-            answer, _ = await cat.set(command, STATUS, IDENTITY, took=lambda _: True, retries=0)
+            answer, _ = await protocol.set(
+                command, STATUS, IDENTITY, took=lambda _: True, retries=0
+            )
             offset = Status.parse(answer[0]).offset
         except (NoAnswer, Garbled, Rejected):
-            offset = await _read(cat)
+            offset = await _read(protocol)
         if command != "RC":
             step = max(step, abs(offset - before) // count)  # some radios' step is a guess
         if profile.offset_in_hertz and abs(target - offset) < profile.offset_step:
             return
         if abs(target - offset) >= abs(distance):
             failures += 1
-            if failures > cat.channel.timing.retries:
+            if failures > protocol.exchanger.timing.retries:
                 raise Rejected(f"the radio's RIT/XIT offset stays at {offset} Hz")
 
 
-async def _read(cat: KenwoodProtocol) -> int:
-    (answer,) = await cat.ask(STATUS)
+async def _read(protocol: KenwoodProtocol) -> int:
+    (answer,) = await protocol.ask(STATUS)
     return Status.parse(answer[0]).offset

@@ -28,6 +28,8 @@ class Selector(Enum):
 
 @dataclass(frozen=True)
 class Keyer:
+    """How a radio's `KY` command takes Morse text, and the command that stops it, if any."""
+
     pad: str = "<24"
     """The format that fills out a piece of text."""
     abort: str = ""
@@ -35,6 +37,8 @@ class Keyer:
 
 @dataclass(frozen=True)
 class Profile:
+    """One model's coverage, commands and quirks. The driver asks this, never the model's name."""
+
     identity: str
     """The digits of its `ID` answer."""
     modes: Mapping[str, Mode]

@@ -1,4 +1,4 @@
-"""Asking, setting and confirming, on a radio that answers an accepted set with silence."""
+"""Asking, setting and confirming, on a radio that does not answer an accepted set."""
 
 import re
 from collections import defaultdict
@@ -22,8 +22,10 @@ _STRAGGLE = 0.05
 
 
 class KenwoodProtocol:
+    """Sends CAT commands, confirms each by reading back, and passes answers to listeners."""
+
     def __init__(self, link: Link, timing: Timing, busy_time: float) -> None:
-        self.channel = Exchanger(link, Framer(), timing, self._dispatch)
+        self.exchanger = Exchanger(link, Framer(), timing, self._dispatch)
         self.on_spoilt: Callable[[], None] = lambda: None
         """Called when something unreadable came, which may have been a report."""
         self.in_step = True
@@ -63,7 +65,7 @@ class KenwoodProtocol:
         `flush`, a lone `;` first closes whatever an earlier failure left in the radio's buffer.
         Without `took` there is no read-back, so any complaint counts as a refusal.
         """
-        retries = self.channel.timing.retries if retries is None else retries
+        retries = self.exchanger.timing.retries if retries is None else retries
         objections = _REFUSAL if took else COMPLAINTS
         while True:
             try:
@@ -72,7 +74,7 @@ class KenwoodProtocol:
                 if retries <= 0:
                     raise
                 retries -= 1
-                self.channel.health.retries += 1
+                self.exchanger.health.retries += 1
                 if isinstance(error, Rejected):
                     await anyio.sleep(self._busy_time)
 
@@ -98,7 +100,7 @@ class KenwoodProtocol:
     async def once(self, command: str, *queries: Query) -> None:
         """Send a command that must not be repeated. It counts as done if nothing objects.
 
-        The `ID` answer marks the end of what it drew, being one that never comes unasked.
+        The `ID` answer marks the end of the radio's response, since it never comes unasked.
         """
         await self._get_in_step()
         await self._attempt(command, [*queries, IDENTITY], None, False, _REFUSAL)
@@ -107,7 +109,7 @@ class KenwoodProtocol:
         await self._get_in_step()
         supplies_ending = command.terminator is None and command.count is None
         try:
-            return await self.channel.raw(command, b";")
+            return await self.exchanger.raw(command, b";")
         finally:
             self.in_step = supplies_ending or command.data.endswith(b";")
 
@@ -129,8 +131,10 @@ class KenwoodProtocol:
         elif flush and self._maybe_extended:
             text = f"{BASIC_FORM.text};{text}"
         request = (";" * (flush and not self.in_step) + text).encode("ascii")
-        channel = self.channel
-        grace = _STRAGGLE + (len(request) + channel.timing.longest_reply) * channel.link.byte_time
+        exchanger = self.exchanger
+        grace = (
+            _STRAGGLE + (len(request) + exchanger.timing.longest_reply) * exchanger.link.byte_time
+        )
 
         async def read(replies: Replies[str]) -> Sequence[Answer]:
             found: dict[Query, Answer] = {}
@@ -155,10 +159,10 @@ class KenwoodProtocol:
                 raise Rejected(f"the radio refused {what} in its present state")
             if len(found) == len(queries):
                 raise Rejected(f"the radio did not carry out {what}")
-            raise Garbled(f"{text} or its answer was garbled on {channel.link.name}")
+            raise Garbled(f"{text} or its answer was garbled on {exchanger.link.name}")
 
         try:
-            answers = await channel.exchange(request, read, retries=0)
+            answers = await exchanger.exchange(request, read, retries=0)
         except (NoAnswer, Garbled, LinkDown):
             self.in_step = False
             raise

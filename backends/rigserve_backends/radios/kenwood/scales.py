@@ -9,6 +9,8 @@ from ...specs import Span
 
 
 class Scale(ABC):
+    """Converts between the number in a command and the value of an item."""
+
     @abstractmethod
     def decode(self, code: int) -> float | None:
         """None for a code that means nothing."""

@@ -20,6 +20,8 @@ from .scales import (
 
 @dataclass(frozen=True)
 class Setting:
+    """One level, function or meter: the commands that read and write it, and its scale."""
+
     item: AnyItem
     scale: Scale
     query: Query
@@ -31,7 +33,7 @@ class Setting:
     select: str = ""
     """Has to be sent before the query."""
     among_others: bool = False
-    """The query draws several frames."""
+    """The query is answered with several frames."""
     in_transmit: bool | None = None
     """The query gives this item only while transmitting, or only while receiving."""
     positions: int = 0
@@ -55,6 +57,11 @@ def row(
     item = LEVEL[key] if isinstance(key, Level) else FUNC[key] if isinstance(key, Func) else key
     query = Query(name, rf"{name}(\d{{{digits}}})\d{{0,{extra}}}")
     return Setting(item, scale, query, f"{name}{{:0{digits}}}{tail}", slack)
+
+
+def power(watts: int, least: int = 0, step: int = 1) -> Setting:
+    """The output power, which `PC` takes in watts and rounds down to a step."""
+    return row(Level.RFPOWER, "PC", 3, Fraction(watts, least=least, step=step), slack=step - 1)
 
 
 def in_status(item: AnyItem, offset: int, digits: int, scale: Scale, write: str = "") -> Setting:
@@ -152,7 +159,7 @@ TS870 = (
     *_DSP,
     row(Func.ANF, "NT"),
     row(Level.MICGAIN, "MG", 3, _BYTE),
-    row(Level.RFPOWER, "PC", 3, Fraction(100, least=10)),
+    power(100, least=10),
     row(Level.ATT, "RA", 2, Choice({0: 0, 6: 1, 12: 2, 18: 3})),
     row(Level.AGC, "GT", 3, Choice({0: 0, 1: 84, 2: 168, 3: 252}, nearest=True)),
     row(Level.KEYSPD, "KS", 3, Count(1, 100)),
@@ -168,7 +175,7 @@ TS870 = (
 _SINCE_570 = (
     *_DSP,
     row(Level.MICGAIN, "MG", 3, Fraction(100)),
-    row(Level.RFPOWER, "PC", 3, Fraction(100, least=5, step=5), slack=4),
+    power(100, least=5, step=5),
     row(Level.PREAMP, "PA", 1, Choice({0: 0, 12: 1}), extra=1),
     row(Level.KEYSPD, "KS", 3, Count(10, 60)),
 )
@@ -232,7 +239,7 @@ K2 = (
     ANTENNAS,
     replace(row(Func.NB, "NB"), positions=3),
     row(Level.KEYSPD, "KS", 3, Count(9, 50)),
-    row(Level.RFPOWER, "PC", 3, Fraction(15)),
+    power(15),
     row(Level.AGC, "GT", 3, Choice({2: 2, 3: 4})),
     row(Level.PREAMP, "PA", 1, Choice({0: 0, 14: 1})),
     row(Level.ATT, "RA", 2, Choice({0: 0, 10: 1})),

@@ -39,18 +39,21 @@ def split_from(receive: Vfo, on: bool) -> Split:
 
 
 class StateTracker:
-    """Its attributes follow the radio even during a detour, when the state does not."""
+    """Stores the radio's answers and reports in the driver's `State`.
 
-    def __init__(self, profile: Profile, cat: KenwoodProtocol, state: State) -> None:
+    Its own attributes follow the radio even during a detour to the other VFO, which `State` hides.
+    """
+
+    def __init__(self, profile: Profile, protocol: KenwoodProtocol, state: State) -> None:
         self.vfo = Vfo.A
         self.split = Split(False, Vfo.A)
         self.transmitting = False
         self.scanning = False
         self.on_detour = False
         self.seen: set[Vfo] = set()
-        """Those whose mode was read since the last outage, reset or raw command."""
+        """The VFOs whose mode was read since the last outage, reset or raw command."""
         self.data_sent: set[Vfo] = set()
-        """Those for which an unreadable data switch was set, and is not in doubt since."""
+        """The VFOs for which an unreadable data switch was set, and has not been in doubt since."""
         self.positions: dict[str, str] = {}
         """Of the filter knobs, as read since the mode or VFO last changed."""
         self._profile = profile
@@ -58,24 +61,24 @@ class StateTracker:
         self._codes: dict[Vfo, str] = {}
         self._data_flags: dict[Vfo, bool] = {}
 
-        cat.on_spoilt = self.doubt
-        cat.listen(codec.STATUS, self._status)
-        cat.listen(codec.MODE_CODE, self._mode_code)
-        cat.listen(codec.DATA_FLAG, self._data_flag)
-        cat.listen(codec.RECEIVE_VFO, self._receive_vfo)
-        cat.listen(codec.TRANSMIT_VFO, self._transmit_vfo)
-        cat.listen(codec.POWER_SWITCH, lambda answer: state.store(POWER, answer[1] == "1"))
-        cat.listen(_KEYED, lambda answer: self._place(self.vfo, self.split, True))
-        cat.listen(_UNKEYED, lambda answer: self._place(self.vfo, self.split, False))
-        cat.listen(_CHANNEL, lambda answer: self._channel_changed())
+        protocol.on_spoilt = self.doubt
+        protocol.listen(codec.STATUS, self._status)
+        protocol.listen(codec.MODE_CODE, self._mode_code)
+        protocol.listen(codec.DATA_FLAG, self._data_flag)
+        protocol.listen(codec.RECEIVE_VFO, self._receive_vfo)
+        protocol.listen(codec.TRANSMIT_VFO, self._transmit_vfo)
+        protocol.listen(codec.POWER_SWITCH, lambda answer: state.store(POWER, answer[1] == "1"))
+        protocol.listen(_KEYED, lambda answer: self._place(self.vfo, self.split, True))
+        protocol.listen(_UNKEYED, lambda answer: self._place(self.vfo, self.split, False))
+        protocol.listen(_CHANNEL, lambda answer: self._channel_changed())
         for vfo, query in codec.FREQUENCY.items():
-            cat.listen(query, partial(self._frequency, vfo))
+            protocol.listen(query, partial(self._frequency, vfo))
         for query in {knob.query for band in profile.passbands.values() for knob in band.knobs}:
-            cat.listen(query, partial(self._knob, query.text))
+            protocol.listen(query, partial(self._knob, query.text))
         if any(band.numbered for band in profile.passbands.values()):
-            cat.listen(codec.NUMBERED_FILTER, partial(self._knob, codec.NUMBERED_FILTER.text))
+            protocol.listen(codec.NUMBERED_FILTER, partial(self._knob, codec.NUMBERED_FILTER.text))
         for setting in profile.rows.values():
-            cat.listen(setting.query, partial(self._setting, setting))
+            protocol.listen(setting.query, partial(self._setting, setting))
 
     @property
     def shown(self) -> Vfo | None:

@@ -6,18 +6,18 @@ from .protocol import KenwoodProtocol
 from .settings import Setting
 
 
-async def step_to(cat: KenwoodProtocol, setting: Setting, value: float) -> None:
+async def step_to(protocol: KenwoodProtocol, setting: Setting, value: float) -> None:
     """Look, step, and look again: a step whose answer was lost may have been taken."""
     code = setting.scale.encode(value)
-    steps_left = setting.positions - 1 + cat.channel.timing.retries
-    (answer,) = await cat.ask(setting.query)
+    steps_left = setting.positions - 1 + protocol.exchanger.timing.retries
+    (answer,) = await protocol.ask(setting.query)
     while number(answer[1]) != code:
         if not steps_left:
             raise Rejected(f"the radio's {setting.item} does not change; is it fitted?")
         steps_left -= 1
         try:
-            (answer,) = await cat.set(
+            (answer,) = await protocol.set(
                 setting.write.format(code), setting.query, took=lambda answers: True, retries=0
             )
         except (NoAnswer, Garbled, Rejected):
-            (answer,) = await cat.ask(setting.query)
+            (answer,) = await protocol.ask(setting.query)

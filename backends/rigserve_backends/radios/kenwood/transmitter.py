@@ -31,16 +31,22 @@ def first_piece(text: str) -> str:
 
 
 class Transmitter:
+    """Keys and unkeys the radio, and starts and stops its tuner, keyer and voice memories."""
+
     def __init__(
-        self, profile: Profile, cat: KenwoodProtocol, mirror: StateTracker, tuning: VfoControl
+        self,
+        profile: Profile,
+        protocol: KenwoodProtocol,
+        tracker: StateTracker,
+        vfo_control: VfoControl,
     ) -> None:
         self._profile = profile
         self._keyer = profile.keyer or Keyer()
-        self._cat = cat
-        self._mirror = mirror
-        self._tuning = tuning
+        self._protocol = protocol
+        self._tracker = tracker
+        self._vfo_control = vfo_control
         self._stop = ""
-        """Ends whatever was started last, should `RX` not."""
+        """The command that stops the tuner, keyer or message last started, in case `RX` fails."""
 
     async def write_ptt(self, ptt: Ptt) -> None:
         if ptt is Ptt.OFF:
@@ -48,13 +54,13 @@ class Transmitter:
             return
         await self._prepare("")
         command = self._profile.key_commands.get(ptt, "TX")
-        await self._cat.set(command, STATUS, took=lambda answers: self._mirror.transmitting)
+        await self._protocol.set(command, STATUS, took=lambda answers: self._tracker.transmitting)
 
     async def _unkey(self) -> None:
         # Junk in the radio's buffer spoils the first `RX`, which clears the way for a second.
         # A lone `;` would do that too, but it could complete a `TX` that was cut short.
         with contextlib.suppress(NoAnswer, Garbled, Rejected):
-            await self._send_unkey("RX" if self._cat.in_step else "RX;RX", 0)
+            await self._send_unkey("RX" if self._protocol.in_step else "RX;RX", 0)
             return
         try:
             await self._send_unkey(f"RX;RX;{self._stop}".rstrip(";"), None)
@@ -64,39 +70,39 @@ class Transmitter:
             ) from error
 
     async def _send_unkey(self, command: str, retries: int | None) -> None:
-        await self._cat.set(
+        await self._protocol.set(
             command,
             STATUS,
-            took=lambda answers: not self._mirror.transmitting,
+            took=lambda answers: not self._tracker.transmitting,
             retries=retries,
             flush=False,
         )
         self._stop = ""
 
     async def _prepare(self, stop: str) -> None:
-        await self._tuning.finish_detour()
+        await self._vfo_control.finish_detour()
         self._stop = stop
 
     async def tune(self, argument: None) -> None:
         await self._prepare(self._profile.stop_tuning)
-        await self._cat.once(self._profile.operations[VfoOp.TUNE], STATUS)
+        await self._protocol.once(self._profile.operations[VfoOp.TUNE], STATUS)
 
     async def send_morse(self, text: str) -> int:
         piece = first_piece(text)
         if piece.strip():
             await self._prepare(self._keyer.abort)
-            (full,) = await self._cat.ask(_KEYER_FULL)
+            (full,) = await self._protocol.ask(_KEYER_FULL)
             if full[1] == "1":
                 return 0
-            await self._cat.once(f"KY {piece.upper():{self._keyer.pad}}")
+            await self._protocol.once(f"KY {piece.upper():{self._keyer.pad}}")
         return len(piece)
 
     async def stop_morse(self, argument: None) -> None:
-        await self._cat.set(self._keyer.abort, STATUS, took=lambda answers: True)
+        await self._protocol.set(self._keyer.abort, STATUS, took=lambda answers: True)
 
     async def send_voice(self, message: int) -> None:
         await self._prepare("PB0")
-        await self._cat.once(f"PB{message}", STATUS)
+        await self._protocol.once(f"PB{message}", STATUS)
 
     async def stop_voice(self, argument: None) -> None:
-        await self._cat.set("PB0", STATUS, took=lambda answers: True)
+        await self._protocol.set("PB0", STATUS, took=lambda answers: True)

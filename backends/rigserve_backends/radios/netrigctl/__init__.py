@@ -1,30 +1,5 @@
 """Another rigctld or rigserve as the radio, which reaches every radio that Hamlib knows."""
 
-from ...link.exchanger import Timing
-from ...link.port import SerialSettings
-from ...model import Attachment, Model
-from .driver import NetDriver
+from .models import MODELS
 
-NET = Model(
-    number=2,
-    name="net",
-    maker="Hamlib",
-    label="NET rigctl",
-    create=NetDriver,
-    attachment=Attachment.NETWORK,
-    serial=SerialSettings(baud=10_000_000),  # no line is involved; this paces the simulator
-    timing=Timing(timeout=1.0, retries=3),
-    conf_keys={"password_file": "a file whose first line is the far end's password"},
-    setup=(
-        "`-r HOST:PORT` names a rigctld, with or without `--vfo`, or a rigserve without `-S`. If "
-        "that has a password, give `-C password_file=PATH`. A rigserve pushes its changes; a "
-        "rigctld is polled. Raw commands and whole channels are not passed on."
-    ),
-    doubts=(
-        "Run against rigctld 4.5.4 and rigserve; 3.3 and 4.7 are only simulated. Where Hamlib "
-        "must switch VFOs to read the split frequency, that is read every 5 s in split, and "
-        "before keying. A far end that takes over 3 s to answer counts as offline."
-    ),
-)
-
-MODELS = (NET,)
+__all__ = ["MODELS"]

@@ -8,7 +8,7 @@ from typing import TypeVar
 from ...errors import Garbled
 from ...specs import Band, Span, Specs
 from ...vocabulary import Func, Level, Mode, Parm, Scan, Vfo, VfoOp, Word
-from .commands import number, whole
+from .codec import number, parse_int
 
 W = TypeVar("W", bound=Word)
 
@@ -27,7 +27,7 @@ _USUAL = frozenset(
 
 @dataclass(frozen=True)
 class Capabilities:
-    """The defaults are what stands until the far end has been asked."""
+    """What the far end's radio can do. The defaults hold until it has been asked."""
 
     specs: Specs = field(default_factory=lambda: Specs(_ANYWHERE))
     protocol: int = 0
@@ -58,15 +58,17 @@ def _rows(lines: Iterator[str], width: int) -> Iterator[list[str]]:
 
 def _band(row: list[str]) -> Band:
     low_watts, high_watts = (max(0, number(milliwatts)) / 1000 for milliwatts in row[3:5])
-    return Band(whole(row[0]), whole(row[1]), Mode.unmask(int(row[2], 16)), low_watts, high_watts)
+    return Band(
+        parse_int(row[0]), parse_int(row[1]), Mode.unmask(int(row[2], 16)), low_watts, high_watts
+    )
 
 
 def _filters(rows: Iterator[list[str]]) -> dict[Mode, tuple[int, ...]]:
     filters: dict[Mode, tuple[int, ...]] = {}
     for mask, width in rows:
         for mode in Mode.unmask(int(mask, 16)):
-            if whole(width) > 0:
-                filters[mode] = (*filters.get(mode, ()), whole(width))
+            if parse_int(width) > 0:
+                filters[mode] = (*filters.get(mode, ()), parse_int(width))
     return filters
 
 
@@ -88,12 +90,12 @@ def read_state(text: Sequence[str]) -> Capabilities:
 
 
 def _read_state(lines: Iterator[str]) -> Capabilities:
-    protocol, _model, _region = [whole(next(lines)) for _ in range(3)]
+    protocol, _model, _region = [parse_int(next(lines)) for _ in range(3)]
     receive, transmit = list(_rows(lines, 7)), list(_rows(lines, 7))
-    steps = {whole(step) for _, step in _rows(lines, 2)} - {0}
+    steps = {parse_int(step) for _, step in _rows(lines, 2)} - {0}
     filters = _filters(_rows(lines, 2))
-    max_rit, max_xit, max_if_shift, _announces = [whole(next(lines)) for _ in range(4)]
-    preamps, attenuators = [tuple(map(whole, next(lines).split())) for _ in range(2)]
+    max_rit, max_xit, max_if_shift, _announces = [parse_int(next(lines)) for _ in range(4)]
+    preamps, attenuators = [tuple(map(parse_int, next(lines).split())) for _ in range(2)]
     masks = [int(next(lines), 16) for _ in range(6)]
     tail = {key: value for key, _, value in (line.partition("=") for line in lines)}
     vfos = antennas = 0
@@ -113,7 +115,7 @@ def _read_state(lines: Iterator[str]) -> Capabilities:
         attenuators=attenuators,
         antennas=max(1, (antennas & 0xFF).bit_length()),
         ctcss_tones=tuple(round(number(tone) * 10) for tone in tail.get("ctcss_list", "").split()),
-        dcs_codes=tuple(map(whole, tail.get("dcs_list", "").split())),
+        dcs_codes=tuple(map(parse_int, tail.get("dcs_list", "").split())),
         chooses_ptt_audio=ptt_type == _PTT_WITH_AUDIO,
     )
     return Capabilities(

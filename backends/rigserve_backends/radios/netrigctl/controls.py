@@ -13,16 +13,18 @@ from ...items import AnyItem
 from ...state import State
 from ...vocabulary import Func, Level, Parm, Shift
 from .capabilities import Capabilities
-from .commands import CURRENT, Command, number, switch, whole
+from .codec import CURRENT, Command, number, parse_bool, parse_int
 from .protocol import NetProtocol
 
 
 @dataclass(frozen=True)
 class _Control:
+    """One setting or meter, with the rigctld command that gets and sets it."""
+
     item: AnyItem
     command: str
     """Without its `get_` or `set_`."""
-    parse: Callable[[str], Any] = whole
+    parse: Callable[[str], Any] = parse_int
     spell: Callable[[Any], object] = int
     names: tuple[str, ...] = ()
     vfo: str | None = CURRENT
@@ -55,7 +57,7 @@ _BY_ABILITY = {
     "CTCSS Squelch": _Control(items.CTCSS_SQUELCH, "ctcss_sql"),
     "DCS": _Control(items.DCS_CODE, "dcs_code"),
     "DCS Squelch": _Control(items.DCS_SQUELCH, "dcs_sql"),
-    "DCD": _Control(items.DCD, "dcd", switch),
+    "DCD": _Control(items.DCD, "dcd", parse_bool),
     "Info": _Control(items.INFO, "info", str, vfo=None),
 }
 
@@ -63,7 +65,7 @@ _BY_ABILITY = {
 def _by_word(word: Func | Level | Parm) -> _Control:
     names = (word.name,)
     if isinstance(word, Func):
-        return _Control(items.FUNC[word], "func", switch, int, names)
+        return _Control(items.FUNC[word], "func", parse_bool, int, names)
     if isinstance(word, Level):
         spell = functools.partial(level_text, word)
         return _Control(items.LEVEL[word], "level", number, spell, names)
@@ -81,26 +83,26 @@ def _offered(caps: Capabilities) -> Iterator[tuple[_Control, bool, bool]]:
         yield _by_word(word), word in caps.readable, word in caps.writable
 
 
-def enrol_controls(driver: Driver, session: NetProtocol, caps: Capabilities) -> None:
+def add_controls(driver: Driver, protocol: NetProtocol, caps: Capabilities) -> None:
     for control, readable, writable in _offered(caps):
         if readable:
-            driver.getters[control.item] = functools.partial(_read, session, driver.state, control)
+            driver.getters[control.item] = functools.partial(_read, protocol, driver.state, control)
         if writable:
-            driver.setters[control.item] = functools.partial(_write, session, driver, control)
+            driver.setters[control.item] = functools.partial(_write, protocol, driver, control)
 
 
-async def _read(session: NetProtocol, state: State, control: _Control) -> None:
-    await session.get(
+async def _read(protocol: NetProtocol, state: State, control: _Control) -> None:
+    await protocol.get(
         control.reading(), lambda text: state.store(control.item, control.parse(text))
     )
 
 
-async def _write(session: NetProtocol, driver: Driver, control: _Control, value: object) -> None:
+async def _write(protocol: NetProtocol, driver: Driver, control: _Control, value: object) -> None:
     """A setting may move others: RIT and XIT share an offset, and a channel retunes."""
     driver.state.expire(control.item, items.RIT, items.XIT)
-    await session.do(control.writing(value))
+    await protocol.do(control.writing(value))
     if control.item in driver.getters:
-        await _read(session, driver.state, control)
+        await _read(protocol, driver.state, control)
     else:
         driver.state.store(control.item, value)
     if control.item in (items.MEMORY, items.BANK):

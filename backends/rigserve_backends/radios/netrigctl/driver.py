@@ -14,10 +14,9 @@ from ...model import Options
 from ...textfile import read_password
 from ...vocabulary import Ptt, Reset, Scan, VfoOp
 from .capabilities import Capabilities, add_caps, read_state
-from .commands import CURRENT, Command
-from .controls import enrol_controls
+from .codec import CURRENT, Command, Event
+from .controls import add_controls
 from .protocol import NetProtocol
-from .replies import Event
 from .transmitter import Transmitter, check_text
 from .vfo_control import DIAL, VfoControl
 
@@ -36,26 +35,26 @@ def _read_password(name: str) -> bytes:
 
 
 class NetDriver(Driver):
-    """Its specs and tables are the far end's, learnt anew at each start."""
+    """Drives the radio behind another server. Its specs and tables are learnt at each start."""
 
     def __init__(self, link: Link, options: Options) -> None:
         file = options.conf.get("password_file")
-        self._session = NetProtocol(
+        self._protocol = NetProtocol(
             link, options.timing, None if file is None else _read_password(file)
         )
         caps = Capabilities()
-        super().__init__(caps.specs, self._session.health)
-        self._session.on_event = self._take_event
-        self._transmitter = Transmitter(self._session, self.state)
+        super().__init__(caps.specs, self._protocol.health)
+        self._protocol.on_event = self._take_event
+        self._transmitter = Transmitter(self._protocol, self.state)
         self._adopt(caps)
 
     def _adopt(self, caps: Capabilities) -> None:
         self.specs = caps.specs
         self.getters, self.setters, self.actions, self.polls = {}, {}, {}, {}
-        self._tuner = VfoControl(self._session, self.state, caps)
-        self._tuner.enrol(self)
-        self._transmitter.enrol(self, caps)
-        enrol_controls(self, self._session, caps)
+        self._vfo_control = VfoControl(self._protocol, self.state, caps)
+        self._vfo_control.add_to(self)
+        self._transmitter.add_to(self, caps)
+        add_controls(self, self._protocol, caps)
         if "set Power Stat" in caps.can:
             self.setters[items.POWER] = self._switch_power
         if "recv DTMF" in caps.can:
@@ -70,40 +69,43 @@ class NetDriver(Driver):
             self.polls = dict.fromkeys(self.polls, PUSHED_POLL) | {DIAL: HEARTBEAT}
 
     async def start(self) -> None:
-        session = self._session
-        session.greet_again()
-        caps = await session.ask(Command("dump_state"), lambda reply: read_state(reply.lines))
-        with contextlib.suppress(Garbled):  # free text, in who knows what encoding
-            caps = await session.ask(Command("dump_caps"), lambda said: add_caps(caps, said.lines))
-        session.can_switch_mode = caps.protocol > 0
+        protocol = self._protocol
+        protocol.greet_again()
+        caps = await protocol.ask(Command("dump_state"), lambda reply: read_state(reply.lines))
+        with contextlib.suppress(Garbled):  # free text, in an unknown encoding
+            caps = await protocol.ask(Command("dump_caps"), lambda said: add_caps(caps, said.lines))
+        protocol.can_switch_mode = caps.protocol > 0
         self._adopt(caps)
         if caps.pushes:
-            await session.do(Command("subscribe"))
+            await protocol.do(Command("subscribe"))
         with contextlib.suppress(Rejected):
-            await self._tuner.read_all()
+            await self._vfo_control.read_all()
 
     def check(self, key: AnyItem | AnyAction, value: Any) -> None:
-        if isinstance(value, str):
+        """Ranges are left to the far end, which often takes more than its specs list."""
+        if key in items.WIDTH.values():
+            super().check(key, value)
+        elif isinstance(value, str):
             check_text(key, value)
 
     def _take_event(self, event: Event) -> None:
         if event.fields.get("online") != "1":
-            self._session.declare_offline(f"the radio behind {self._session.name} is offline")
+            self._protocol.declare_offline(f"the radio behind {self._protocol.name} is offline")
             self.state.expire()  # so that a read is put to the far end, which fails it at once
             return
         with contextlib.suppress(Garbled):  # the polls put that right
-            self._tuner.take_event(event)
+            self._vfo_control.take_event(event)
         if items.PTT in self.getters and "ptt" in event.fields:
             self.state.store(items.PTT, Ptt.OFF if event.fields["ptt"] == "0" else Ptt.ON)
 
     async def _switch_power(self, on: bool) -> None:
         timeout = SWITCHING_ON if on else None
-        await self._session.do(Command("set_powerstat", (int(on),), timeout=timeout))
+        await self._protocol.do(Command("set_powerstat", (int(on),), timeout=timeout))
         self.state.store(items.POWER, on)
 
     async def _receive_dtmf(self, _: None) -> str:
         command = Command("recv_dtmf", vfo=CURRENT, varies=True, once=True)
-        return await self._session.ask(command, lambda reply: "".join(reply.values))
+        return await self._protocol.ask(command, lambda reply: "".join(reply.values))
 
     async def _operate(self, op: VfoOp, _: None) -> None:
         await self._act(Command("vfo_op", (op.name,), CURRENT, once=True))
@@ -117,7 +119,7 @@ class NetDriver(Driver):
     async def _act(self, command: Command) -> None:
         """For a command that may have changed anything."""
         try:
-            await self._session.do(command)
+            await self._protocol.do(command)
         finally:
             self.state.expire()
-        await self._tuner.read_all()
+        await self._vfo_control.read_all()

@@ -11,9 +11,18 @@ from ...errors import ConfigError, Garbled, LinkDown, NoAnswer, NotAvailable, Po
 from ...link.exchanger import Exchanger, Replies, Timing
 from ...link.link import Link
 from ...link.priority import PriorityLock
-from .commands import CURRENT, PASSWORD_NEEDED, Command, failure, switch
-from .replies import Event, Frame, Reply, ReplyFramer
-from .reply_matcher import ReplyMatcher, Ticket
+from .codec import (
+    CURRENT,
+    PASSWORD_NEEDED,
+    Command,
+    Event,
+    Frame,
+    Reply,
+    ReplyFramer,
+    failure,
+    parse_bool,
+)
+from .reply_matcher import PendingCommand, ReplyMatcher
 
 T = TypeVar("T")
 
@@ -33,21 +42,23 @@ class _Call(Generic[T]):
 
     command: Command
     use: Callable[[Reply], T]
-    ticket: Ticket | None = None
+    pending: PendingCommand | None = None
     outcome: tuple[T] | RigError | None = None
     damaged: bool = False
 
 
 class NetProtocol:
+    """Sends commands to the far end one at a time, logging in and changing VFO mode as needed."""
+
     def __init__(self, link: Link, timing: Timing, password: bytes | None) -> None:
         self.name = f"the server at {link.name}"
         self.on_event: Callable[[Event], None] = lambda event: None
         self.on_close: Callable[[], None] = lambda: None
         self.can_switch_mode = False
         """The far end is known to have `\\set_vfo_opt`."""
-        self._channel = Exchanger(link, ReplyFramer(), replace(timing, byte_gap=0), self._receive)
-        self.health = self._channel.health
-        self._ledger = ReplyMatcher()
+        self._exchanger = Exchanger(link, ReplyFramer(), replace(timing, byte_gap=0), self._receive)
+        self.health = self._exchanger.health
+        self._matcher = ReplyMatcher()
         self._lock = PriorityLock()
         self._password = password
         self._vfo_mode: bool | None = None
@@ -58,10 +69,10 @@ class NetProtocol:
         if isinstance(frame, Event):
             self.on_event(frame)
         else:
-            self._ledger.take(frame)
+            self._matcher.take(frame)
 
     def _closed(self, error: LinkDown) -> None:
-        self._ledger.clear()
+        self._matcher.clear()
         self._vfo_mode, self.can_switch_mode = None, False
         self.on_close()
 
@@ -70,7 +81,7 @@ class NetProtocol:
         self._vfo_mode, self._radio_silent = None, False
 
     def declare_offline(self, reason: str) -> None:
-        """The far end has already waited for its radio, so there is no call to wait again."""
+        """The far end has already waited for its radio, so there is no need to wait again."""
         self.health.answered_at = -math.inf
         self.health.unanswered = max(2, self.health.unanswered)
         self.health.last_error = reason
@@ -87,13 +98,13 @@ class NetProtocol:
 
         A late reply is waited for, and only one that proves lost is asked for again.
         """
-        call, retries = _Call(command, use), self._channel.timing.retries
+        call, retries = _Call(command, use), self._exchanger.timing.retries
         while True:
             try:
                 async with self._lock:  # let go between attempts, for an unkey
                     return await self._advance(call)
             except (NoAnswer, Garbled) as error:
-                lost = call.ticket is not None and call.ticket.settled
+                lost = call.pending is not None and call.pending.settled
                 reported = error is call.outcome and not call.damaged
                 if retries <= 0 or reported or (lost and command.once):
                     raise
@@ -104,14 +115,14 @@ class NetProtocol:
 
     async def _advance(self, call: _Call[T]) -> T:
         try:
-            if call.ticket is None:
+            if call.pending is None:
                 await self._choose_mode(call.command)
             return await self._attempt(call)
         except RigError as error:
             if error.code != PASSWORD_NEEDED:
                 raise
         await self._log_in()
-        call.ticket = call.outcome = None
+        call.pending = call.outcome = None
         try:
             await self._choose_mode(call.command)
             return await self._attempt(call)
@@ -121,12 +132,12 @@ class NetProtocol:
             raise
 
     async def _log_in(self) -> None:
-        """Only when asked to: a rigctld too old for passwords would run the key as commands."""
+        """Send the password. Only on demand: an old rigctld would run it as commands."""
         if self._password is None:
             raise ConfigError(f"{self.name} wants a password; give it with -C password_file=PATH")
         key = hashlib.md5(self._password, usedforsecurity=False).hexdigest()
         # Plain, because an extended reply would repeat the key.
-        await self._channel.tell(_Secret(f"\\password {key}\n".encode()))
+        await self._exchanger.tell(_Secret(f"\\password {key}\n".encode()))
 
     async def _choose_mode(self, command: Command) -> None:
         """A command in the wrong mode has its arguments misread, so the mode is never assumed."""
@@ -147,28 +158,30 @@ class NetProtocol:
             raise PoweredOff(f"{self.name} passes over commands, as it does while its radio is off")
 
     async def _check_mode(self) -> None:
-        self._vfo_mode = await self._attempt(_Call(_CHECK_VFO, lambda said: switch(said.lines[0])))
+        self._vfo_mode = await self._attempt(
+            _Call(_CHECK_VFO, lambda said: parse_bool(said.lines[0]))
+        )
 
     async def _attempt(self, call: _Call[T]) -> T:
         command = call.command
-        if call.ticket is None:
+        if call.pending is None:
             line = command.line(bool(self._vfo_mode))
-            call.ticket = Ticket(command.name, lambda reply: self._answer(call, reply))
-            request = self._ledger.enter(call.ticket) + line
-        elif call.ticket.settled:
+            call.pending = PendingCommand(command.name, lambda reply: self._answer(call, reply))
+            request = self._matcher.enter(call.pending) + line
+        elif call.pending.settled:
             return self._result(call)
         else:
-            request = self._ledger.fence()
-        ticket = call.ticket
+            request = self._matcher.fence()
+        pending = call.pending
 
         async def read(replies: Replies[Frame]) -> T:
-            await replies.wait_for(lambda: ticket.settled)
+            await replies.wait_for(lambda: pending.settled)
             return self._result(call)
 
         health = self.health
         before = health.answered_at, health.unanswered
         try:
-            return await self._channel.exchange(request, read, retries=0, timeout=command.timeout)
+            return await self._exchanger.exchange(request, read, retries=0, timeout=command.timeout)
         except LinkDown as error:
             if error is call.outcome:
                 health.unanswered += 1

@@ -9,13 +9,15 @@ import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from .replies import Reply
+from .codec import Reply
 
 _MAX_FENCES = 64
 
 
 @dataclass(eq=False)
-class Ticket:
+class PendingCommand:
+    """A command that was sent, and whom to give its reply."""
+
     name: str
     on_reply: Callable[[Reply], None]
     settled: bool = False
@@ -23,14 +25,16 @@ class Ticket:
 
 
 class ReplyMatcher:
+    """Pairs each reply with the command that caused it, even after one was late or lost."""
+
     def __init__(self) -> None:
         self._numbers = itertools.count(1)
-        self._waiting: list[Ticket | str] = []
+        self._waiting: list[PendingCommand | str] = []
 
-    def enter(self, ticket: Ticket) -> bytes:
+    def enter(self, pending: PendingCommand) -> bytes:
         """Note a command that is about to be sent. Gives what must go ahead of it."""
         ahead = self.fence() if self._waiting else b""
-        self._waiting.append(ticket)
+        self._waiting.append(pending)
         return ahead
 
     def fence(self) -> bytes:
@@ -48,7 +52,7 @@ class ReplyMatcher:
                 self._settle(self._waiting.index(tag) + 1)
             return
         first = next(iter(self._waiting), None)
-        if isinstance(first, Ticket) and first.name == reply.name:
+        if isinstance(first, PendingCommand) and first.name == reply.name:
             self._settle(1)
             first.on_reply(reply)
 
@@ -57,6 +61,6 @@ class ReplyMatcher:
 
     def _settle(self, count: int) -> None:
         for entry in self._waiting[:count]:
-            if isinstance(entry, Ticket):
+            if isinstance(entry, PendingCommand):
                 entry.settled = True
         del self._waiting[:count]

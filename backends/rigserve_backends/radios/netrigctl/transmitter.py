@@ -14,7 +14,7 @@ from ...morse import sending_time
 from ...state import State
 from ...vocabulary import Level, Ptt
 from .capabilities import Capabilities
-from .commands import CURRENT, Command, switch
+from .codec import CURRENT, Command, parse_bool
 from .protocol import NetProtocol
 
 PTT_EVERY = 0.25
@@ -33,7 +33,7 @@ _NOT_DTMF = re.compile(r"[^0-9A-D*#]")
 
 
 def check_text(action: object, text: str) -> None:
-    """Hamlib puts such text into the radio's own commands as it is."""
+    """Refuse unsafe Morse or DTMF text, which Hamlib puts into the radio's commands as it is."""
     if action is items.SEND_MORSE and (found := _NOT_MORSE.search(text)):
         raise InvalidArgument(f"{found[0]!r} cannot be sent in Morse")
     if action is items.SEND_DTMF and (_NOT_DTMF.search(text) or not 0 < len(text) <= 64):
@@ -41,12 +41,14 @@ def check_text(action: object, text: str) -> None:
 
 
 class Transmitter:
-    def __init__(self, session: NetProtocol, state: State) -> None:
-        self._session = session
+    """Keys and unkeys the far radio, and hands it Morse, voice memories and DTMF."""
+
+    def __init__(self, protocol: NetProtocol, state: State) -> None:
+        self._protocol = protocol
         self._state = state
         self._morse_ends = -math.inf
 
-    def enrol(self, driver: Driver, caps: Capabilities) -> None:
+    def add_to(self, driver: Driver, caps: Capabilities) -> None:
         if caps.has_ptt:
             driver.getters[PTT], driver.setters[PTT] = self.read_ptt, self._write_ptt
             driver.polls[PTT] = PTT_EVERY
@@ -62,20 +64,20 @@ class Transmitter:
                 driver.actions[action] = perform
 
     async def read_ptt(self) -> bool:
-        """False if the far end cannot tell."""
+        """Read PTT into the state. Gives False if the far end cannot report it."""
 
         def store(text: str) -> None:
-            self._state.store(PTT, Ptt.ON if switch(text) else Ptt.OFF)
+            self._state.store(PTT, Ptt.ON if parse_bool(text) else Ptt.OFF)
 
         with contextlib.suppress(NotAvailable, Unimplemented):
-            await self._session.get(Command("get_ptt", vfo=CURRENT), store)
+            await self._protocol.get(Command("get_ptt", vfo=CURRENT), store)
             return True
         return False
 
     async def _write_ptt(self, ptt: Ptt) -> None:
         wanted = Ptt.OFF if ptt is Ptt.OFF else Ptt.ON
         try:
-            await self._session.do(Command("set_ptt", (ptt.value,), CURRENT))
+            await self._protocol.do(Command("set_ptt", (ptt.value,), CURRENT))
         except (InvalidArgument, NotAvailable):
             if wanted is Ptt.ON or await self.read_ptt():
                 raise
@@ -87,7 +89,7 @@ class Transmitter:
                 return
             await anyio.sleep(LOOK_AFTER)
         now = "receives" if wanted is Ptt.ON else "transmits"
-        raise Rejected(f"{self._session.name} took the PTT command, but its radio still {now}")
+        raise Rejected(f"{self._protocol.name} took the PTT command, but its radio still {now}")
 
     async def _send_morse(self, text: str) -> int:
         now = anyio.current_time()
@@ -97,7 +99,7 @@ class Transmitter:
         if len(text) > MORSE_PIECE and " " in piece.strip():
             piece = piece[: piece.rindex(" ") + 1]
         if piece.strip():  # given none, rigctld takes the next command for the text
-            await self._session.do(Command("send_morse", (piece,), once=True))
+            await self._protocol.do(Command("send_morse", (piece,), once=True))
         wpm = self._state.get(items.LEVEL[Level.KEYSPD]) or _FASTEST_WPM
         self._morse_ends = max(now, self._morse_ends) + sending_time(piece, wpm)
         return len(piece)
@@ -105,13 +107,13 @@ class Transmitter:
     async def _stop_morse(self, _: None) -> None:
         self._morse_ends = -math.inf
         try:
-            await self._session.do(Command("stop_morse", vfo=CURRENT, varies=True))
+            await self._protocol.do(Command("stop_morse", vfo=CURRENT, varies=True))
         except (InvalidArgument, NotAvailable, Unimplemented) as error:
-            raise Rejected(str(error)) from None  # which does not hold up an unkey
+            raise Rejected(str(error)) from None  # an unkey goes on after a refusal
 
     async def _send_voice(self, number: int) -> None:
         command = Command("send_voice_mem", (int(number),), CURRENT, varies=True, once=True)
-        await self._session.do(command)
+        await self._protocol.do(command)
 
     async def _send_dtmf(self, digits: str) -> None:
-        await self._session.do(Command("send_dtmf", (digits,), CURRENT, varies=True, once=True))
+        await self._protocol.do(Command("send_dtmf", (digits,), CURRENT, varies=True, once=True))

@@ -10,11 +10,10 @@ from ...hamlib_words import MODE_WORD, VFO_BY_WORD, VFO_WORD
 from ...items import FREQ, MEMORY_TX_FREQ, MODE, PTT, SPLIT, VFO, WIDTH, AnyItem, Item
 from ...state import State
 from ...vocabulary import Mode, Ptt, Split, Vfo
-from . import commands
+from . import codec
 from .capabilities import Capabilities
-from .commands import CURRENT, Command, switch, whole
+from .codec import CURRENT, Command, Event, Reply, parse_bool, parse_int
 from .protocol import NetProtocol
-from .replies import Event, Reply
 
 DIAL = Item[None]("frequencies in use")
 MODES = Item[None]("modes in use")
@@ -33,8 +32,10 @@ def tx_item(vfo: Vfo) -> Item[int]:
 
 
 class VfoControl:
-    def __init__(self, session: NetProtocol, state: State, caps: Capabilities) -> None:
-        self._session = session
+    """Reads and sets the far radio's frequencies, modes, VFO and split."""
+
+    def __init__(self, protocol: NetProtocol, state: State, caps: Capabilities) -> None:
+        self._protocol = protocol
         self._state = state
         self._caps = caps
         self._tells_vfo = "get VFO" in caps.can
@@ -42,7 +43,7 @@ class VfoControl:
         self._tx_unknown = False
         """A far rigserve does not know the split frequency, and would give a guess if asked."""
 
-    def enrol(self, driver: Driver) -> None:
+    def add_to(self, driver: Driver) -> None:
         can, part = self._caps.can, functools.partial
         self._keyed_by_line = lambda: driver.known_keyed()
         driver.getters |= {VFO: self._read_vfo, SPLIT: self._read_split}
@@ -92,7 +93,7 @@ class VfoControl:
 
         if self._tells_vfo:
             try:
-                await self._session.get(Command("get_vfo"), store)
+                await self._protocol.get(Command("get_vfo"), store)
             except _LACKING:
                 self._tells_vfo = False
         self._state.store(VFO, self._current)
@@ -101,18 +102,18 @@ class VfoControl:
         def store(reply: Reply) -> bool:
             on, word = reply.values
             current = self._current
-            tx = VFO_BY_WORD.get(word, current) if switch(on) else current
-            if switch(on) and tx is current and tx is not Vfo.MEM:
+            tx = VFO_BY_WORD.get(word, current) if parse_bool(on) else current
+            if parse_bool(on) and tx is current and tx is not Vfo.MEM:
                 tx = current.other  # Hamlib often names the VFO in use, or none
-            is_new = switch(on) and tx is not self._split_tx
+            is_new = parse_bool(on) and tx is not self._split_tx
             if is_new and not self._by_name(tx, self._caps.targets_frequency):
-                self._state.forget(tx_item(tx))  # it was last seen who knows when
-            self._state.store(SPLIT, Split(switch(on), tx))
+                self._state.forget(tx_item(tx))  # the last reading may be very old
+            self._state.store(SPLIT, Split(parse_bool(on), tx))
             return is_new
 
         if "get Split VFO" in self._caps.can:
             with contextlib.suppress(*_LACKING):
-                if await self._session.ask(Command("get_split_vfo", vfo=CURRENT), store):
+                if await self._protocol.ask(Command("get_split_vfo", vfo=CURRENT), store):
                     await self._read_transmit_side()
                 return
         tx = self._split_tx
@@ -140,22 +141,22 @@ class VfoControl:
         with contextlib.suppress(*_LACKING):
             if self._by_name(vfo, self._caps.targets_frequency):
                 vital = vfo is self._current
-                await self._session.get(Command("get_freq", vfo=VFO_WORD[vfo], vital=vital), store)
+                await self._protocol.get(Command("get_freq", vfo=VFO_WORD[vfo], vital=vital), store)
             elif vfo is self._current:
                 await self._read_in_use(vfo)
             elif vfo is self._split_tx and not self._transmitting:
-                await self._session.get(Command("get_split_freq", vfo=CURRENT), store)
+                await self._protocol.get(Command("get_split_freq", vfo=CURRENT), store)
 
     async def _read_in_use(self, vfo: Vfo) -> None:
         """The reply does not say whose frequency it is, so a new one has to be placed."""
         command = Command("get_freq", vfo=CURRENT, vital=True)
-        frequency = await self._session.get(command, whole)
+        frequency = await self._protocol.get(command, parse_int)
         if frequency != self._state.get(FREQ[vfo]):
             if self._transmitting and self._split_tx:
                 return  # many radios now show the transmit side
             await self._read_vfo()
             if self._current is not vfo:
-                vfo, frequency = self._current, await self._session.get(command, whole)
+                vfo, frequency = self._current, await self._protocol.get(command, parse_int)
         self._store_frequency(FREQ[vfo], str(frequency))
 
     async def _read_memory_split(self) -> None:
@@ -163,11 +164,11 @@ class VfoControl:
         if self._split_tx is Vfo.MEM and not switches:
             with contextlib.suppress(*_LACKING):
                 store = functools.partial(self._store_frequency, MEMORY_TX_FREQ)
-                await self._session.get(Command("get_split_freq", vfo=CURRENT), store)
+                await self._protocol.get(Command("get_split_freq", vfo=CURRENT), store)
 
     def _store_frequency(self, item: Item[int], text: str) -> None:
-        if whole(text) > 0:
-            self._state.store(item, whole(text))
+        if parse_int(text) > 0:
+            self._state.store(item, parse_int(text))
         else:
             self._state.forget(item)
 
@@ -180,16 +181,16 @@ class VfoControl:
     async def _read_mode(self, vfo: Vfo) -> None:
         def store(reply: Reply) -> None:
             word, width = reply.values
-            self._store_mode(vfo, word, whole(width))
+            self._store_mode(vfo, word, parse_int(width))
 
         word = self._mode_word(vfo)
         if word is None or (word == CURRENT and self._transmitting and self._split_tx):
             return
         with contextlib.suppress(*_LACKING):
-            await self._session.ask(Command("get_mode", vfo=word), store)
+            await self._protocol.ask(Command("get_mode", vfo=word), store)
 
     def _store_mode(self, vfo: Vfo, word: str, width: int | None) -> None:
-        if (mode := commands.mode(word)) is None:
+        if (mode := codec.mode(word)) is None:
             self._state.forget(MODE[vfo])
         else:
             self._state.store(MODE[vfo], mode)
@@ -203,7 +204,7 @@ class VfoControl:
         on = fields.get("split") == "1"
         tx = VFO_BY_WORD.get(fields.get("tx_vfo", ""), vfo.other) if on else vfo
         self._store_frequency(FREQ[vfo], fields.get("freq", "0"))
-        self._store_mode(vfo, fields.get("mode", ""), whole(fields.get("width", "0")))
+        self._store_mode(vfo, fields.get("mode", ""), parse_int(fields.get("width", "0")))
         self._tx_unknown = on and "tx_freq" not in fields
         if on:
             self._store_frequency(tx_item(tx), fields.get("tx_freq", "0"))
@@ -241,7 +242,7 @@ class VfoControl:
         command = self._set("freq", vfo, self._caps.targets_frequency, frequency)
         readable = vfo is self._current or self._by_name(vfo, self._caps.targets_frequency)
         with self._changing(FREQ[vfo]):
-            await self._session.do(command)
+            await self._protocol.do(command)
             if readable and "get Frequency" in self._caps.can:
                 await self._read_frequency(vfo)
             else:
@@ -252,13 +253,13 @@ class VfoControl:
         word = mode.name if mode in (Mode.PKTFM, Mode.PKTAM) else MODE_WORD[mode]
         before = self._state.get(MODE[vfo])
         with self._changing(MODE[vfo], WIDTH[vfo]):
-            await self._session.do(self._set("mode", vfo, self._caps.targets_mode, word, width))
+            await self._protocol.do(self._set("mode", vfo, self._caps.targets_mode, word, width))
             if self._mode_word(vfo) is None or "get Mode" not in self._caps.can:
                 self._store_mode(vfo, word, None if width == _KEEP_WIDTH else width)
                 return
             await self._read_mode(vfo)
         if mode is not before and self._state.get(MODE[vfo]) is before:
-            raise Rejected(f"{self._session.name} left the mode as it was")
+            raise Rejected(f"{self._protocol.name} left the mode as it was")
 
     async def _write_width(self, vfo: Vfo, width: int) -> None:
         await self._read_mode(vfo)
@@ -269,23 +270,23 @@ class VfoControl:
 
     async def _write_vfo(self, vfo: Vfo) -> None:
         with self._changing(VFO, SPLIT, DIAL, MODES):
-            await self._session.do(Command("set_vfo", (VFO_WORD[vfo],)))
+            await self._protocol.do(Command("set_vfo", (VFO_WORD[vfo],)))
             if not self._tells_vfo:
                 self._state.store(VFO, vfo)
             await self.read_all()
         if self._current is not vfo:
-            raise Rejected(f"{self._session.name} left the VFO as it was")
+            raise Rejected(f"{self._protocol.name} left the VFO as it was")
 
     async def _write_split(self, split: Split) -> None:
         command = Command("set_split_vfo", (int(split.on), VFO_WORD[split.tx]), CURRENT)
         with self._changing(VFO, SPLIT):
-            await self._session.do(command)
+            await self._protocol.do(command)
             if "get Split VFO" not in self._caps.can:
                 self._state.store(SPLIT, split)
             await self._read_vfo()
             await self._read_split()
         if (self._split_tx is not None) != split.on:
-            raise Rejected(f"{self._session.name} left split as it was")
+            raise Rejected(f"{self._protocol.name} left split as it was")
 
     async def read_all(self) -> None:
         for read in (self._read_vfo, self._read_split, self._read_dial, self._read_modes):

@@ -33,6 +33,8 @@ _HARMLESS = re.compile(rb"|XX|(?:\?|\*(?:[ABKLRU]|C[KST]|T[MPSU]|TT[01\0\1]|TV[0
 
 
 class Framer:
+    """Cuts the radio's bytes into lines at each CR."""
+
     def __init__(self) -> None:
         self._line = b""
 
@@ -47,6 +49,8 @@ class Framer:
 
 @dataclass(frozen=True)
 class Meters:
+    """The answer to `?S`: the signal while receiving, or power and SWR while transmitting."""
+
     transmitting: bool
     raw_strength: int = 0
     watts: int = 0

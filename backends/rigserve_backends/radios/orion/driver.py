@@ -1,8 +1,10 @@
 """The Orion's transmitter, meters, settings and memories."""
 
+import itertools
 from functools import partial
 from typing import Any
 
+from ...checks import check_frequency
 from ...errors import InvalidArgument, Rejected
 from ...items import (
     ANTENNA,
@@ -25,14 +27,15 @@ from ...items import (
 )
 from ...link.exchanger import Timing
 from ...link.link import Link
-from ...specs import Specs
+from ...specs import Band, Specs
+from ...verify import set_and_verify
 from ...vocabulary import Func, Level, Ptt, VfoOp
 from . import codec
 from .keyer import Keyer, check_text
-from .receivers import VFOS, ReceiversDriver
 from .settings import INDICATORS, SETTINGS, Setting
+from .vfo_control import VFOS, VfoControlDriver
 
-LOWEST, HIGHEST = 100_000, 30_000_000
+COVERAGE = Band(100_000, 30_000_000, frozenset(codec.MODES))
 """What the sub receiver covers. The radio itself keeps the main one within its bands."""
 FULL_POWER = 100
 CHANGE_OVER = 0.05
@@ -41,11 +44,12 @@ CHANGE_OVER = 0.05
 _METERS = (Level.STRENGTH, Level.RAWSTR, Level.SWR, Level.RFPOWER_METER, Level.RFPOWER_METER_WATTS)
 
 
-class OrionDriver(ReceiversDriver):
+class OrionDriver(VfoControlDriver):
+    """Drives an Orion: adds PTT, meters, settings and memories to the control of its VFOs."""
+
     def __init__(self, specs: Specs, link: Link, timing: Timing) -> None:
         super().__init__(specs, link, timing)
-        self._keyer = Keyer(self._talk)
-        self._unkeys = 0
+        self._keyer = Keyer(self._protocol)
         for item, setting in (SETTINGS | INDICATORS).items():
             self.getters[item] = partial(self._read_setting, setting)
         for item, setting in SETTINGS.items():
@@ -70,7 +74,7 @@ class OrionDriver(ReceiversDriver):
             VFO_OP[VfoOp.DOWN]: partial(self._step, -1),
             VFO_OP[VfoOp.TUNE]: self._tune,
             SEND_MORSE: self._send_morse,
-            RAW: partial(self._talk.channel.raw, ending=codec.END),
+            RAW: partial(self._protocol.exchanger.raw, ending=codec.END),
         }
         self.polls = {
             VFO: 0.5,
@@ -85,7 +89,10 @@ class OrionDriver(ReceiversDriver):
         await self._read_version()
 
     def check(self, key: AnyItem | AnyAction, value: Any) -> None:
-        memories = self.specs.memories
+        if key in FREQ.values():
+            check_frequency([COVERAGE], value)
+            return
+        super().check(key, value)
         if key in SETTINGS:
             try:
                 SETTINGS[key].encode(value)
@@ -93,31 +100,19 @@ class OrionDriver(ReceiversDriver):
                 raise InvalidArgument(f"{key}: {error}") from None
         elif key is SEND_MORSE:
             check_text(value)
-        elif key in FREQ.values() and not LOWEST <= value <= HIGHEST:
-            raise InvalidArgument(f"{value} Hz is outside {LOWEST} to {HIGHEST} Hz")
-        elif key in MODE.values() and value not in codec.MODES:
-            raise InvalidArgument(f"the Orion has no {value.name} mode")
-        elif key in WIDTH.values() and value <= 0:
-            raise InvalidArgument(f"{value} Hz is no passband")
-        elif (key is VFO and value not in VFOS) or (key is SPLIT and value.tx not in VFOS):
-            raise InvalidArgument("the Orion has only VFO A and VFO B")
-        elif key is ANTENNA and value not in (1, 2):
-            raise InvalidArgument("the antenna must be 1 or 2")
-        elif key is MEMORY and value not in memories:
-            raise InvalidArgument(f"memory channels run from {memories[0]} to {memories[-1]}")
 
     def raw_transmits(self, data: bytes) -> bool:
         return codec.might_key(data)
 
     async def _read_version(self) -> None:
-        answer = await self._talk.ask("V", codec.VERSION)
-        self._talk.first_firmware = answer[1] == "1"
+        answer = await self._protocol.ask("V", codec.VERSION)
+        self._protocol.first_firmware = answer[1] == "1"
         self.state.store(INFO, answer[0])
 
     # Settings
 
     async def _read_setting(self, setting: Setting) -> Any:
-        text = await self._talk.value(setting.code, setting.pattern)
+        text = await self._protocol.value(setting.code, setting.pattern)
         for item, row in (SETTINGS | INDICATORS).items():
             if row.code == setting.code:
                 self.state.store(item, row.decode(text))
@@ -131,11 +126,13 @@ class OrionDriver(ReceiversDriver):
 
         if value is True and await has_taken():  # a level that stands for "on" is left alone
             return
-        await self._talk.set(f"*{setting.code}{text}", f"that {item}", has_taken, slow=setting.slow)
+        await self._protocol.set(
+            f"*{setting.code}{text}", f"that {item}", has_taken, slow=setting.slow
+        )
 
     async def _read_lock(self) -> bool:
         name = self._assignment.vfo.name
-        locked = (await self._talk.ask(f"{name}U", f"@{name}([LU])"))[1] == "L"
+        locked = (await self._protocol.ask(f"{name}U", f"@{name}([LU])"))[1] == "L"
         self.state.store(FUNC[Func.LOCK], locked)
         return locked
 
@@ -144,11 +141,11 @@ class OrionDriver(ReceiversDriver):
             return await self._read_lock() == on
 
         line = f"*{self._assignment.vfo.name}{'L' if on else 'U'}"
-        await self._talk.set(line, "to switch the dial lock", has_taken)
+        await self._protocol.set(line, "to switch the dial lock", has_taken)
 
     async def _read_antennas(self) -> str:
         """Who uses ANT 1, ANT 2 and RX ANT: Main, Sub, Both or None."""
-        users = await self._talk.value("KA", "[MSBN]{3}")
+        users = await self._protocol.value("KA", "[MSBN]{3}")
         self.state.store(ANTENNA, next((n for n in (1, 2) if users[n - 1] in "MB"), 0))
         return users
 
@@ -160,7 +157,7 @@ class OrionDriver(ReceiversDriver):
         async def has_taken() -> bool:
             return await self._read_antennas() == wanted
 
-        await self._talk.set(f"*KA{wanted}", f"antenna {number}", has_taken)
+        await self._protocol.set(f"*KA{wanted}", f"antenna {number}", has_taken)
 
     # Memories and steps
 
@@ -175,13 +172,13 @@ class OrionDriver(ReceiversDriver):
         return f"*K{letter}{(await self._read_assignment()).vfo.name}{number}"
 
     async def _store_channel(self, _: None) -> None:
-        await self._talk.do(await self._channel_command("W"), what="to store the channel")
+        await self._protocol.do(await self._channel_command("W"), what="to store the channel")
 
     async def _recall_channel(self, _: None) -> None:
         line = await self._channel_command("R")
         vfo = self._assignment.vfo
         self.state.expire(FREQ[vfo], MODE[vfo], *WIDTH.values())
-        await self._talk.do(line, what="to recall the channel", slow=True)
+        await self._protocol.do(line, what="to recall the channel", slow=True)
         await self._read_frequency(vfo)
         await self._read_mode(vfo)
 
@@ -193,8 +190,8 @@ class OrionDriver(ReceiversDriver):
     # Transmitting
 
     async def _read_meters(self) -> bool:
-        meters = codec.read_meters(await self._talk.ask("S", codec.METERS))
-        strength = codec.decibels(meters.raw_strength, first_firmware=self._talk.first_firmware)
+        meters = codec.read_meters(await self._protocol.ask("S", codec.METERS))
+        strength = codec.decibels(meters.raw_strength, first_firmware=self._protocol.first_firmware)
         values = (
             strength,
             meters.raw_strength,
@@ -209,23 +206,26 @@ class OrionDriver(ReceiversDriver):
 
     async def _set_ptt(self, ptt: Ptt) -> None:
         keying = ptt is not Ptt.OFF
-        self._unkeys += not keying
-        unkeys = self._unkeys
-        for attempt in range(self._talk.channel.timing.retries + 1):
-            if keying and unkeys != self._unkeys:
-                break
-            await self._talk.tell("*TK" if keying else "*TU", rest=attempt * CHANGE_OVER)
-            if await self._read_meters() == keying:
-                return
-        raise Rejected(
-            "the radio refused to transmit; its power may be set to 0"
+        pauses = itertools.count(0, CHANGE_OVER)
+
+        async def send() -> None:
+            await self._protocol.tell("*TK" if keying else "*TU", rest=next(pauses))
+
+        async def has_taken() -> bool:
+            return await self._read_meters() == keying
+
+        await set_and_verify(
+            send,
+            has_taken,
+            retries=self._protocol.exchanger.timing.retries,
+            failure="the radio refused to transmit; its power may be set to 0"
             if keying
-            else "the radio still transmits: its PTT switch, keyer or tuner may be holding it"
+            else "the radio still transmits: its PTT switch, keyer or tuner may be holding it",
         )
 
     async def _tune(self, _: None) -> None:
         self.state.expire(PTT, FUNC[Func.TUNER])
-        await self._talk.do("*TTT", what="to start its tuner")
+        await self._protocol.do("*TTT", what="to start its tuner")
 
     async def _send_morse(self, text: str) -> int:
         speed = LEVEL[Level.KEYSPD]

@@ -14,15 +14,17 @@ MAX_AT_ONCE = 6
 
 
 def check_text(text: str) -> None:
-    """A CR would end the character's line, and make a command of the text after it."""
+    """Refuse all but printable ASCII: a CR would make a command of the text after it."""
     for character in text:
         if not " " <= character <= "~":
             raise InvalidArgument(f"{character!r} cannot be sent in Morse")
 
 
 class Keyer:
-    def __init__(self, talk: OrionProtocol) -> None:
-        self._talk = talk
+    """Hands Morse to the radio a few characters at a time, timed so as not to overrun it."""
+
+    def __init__(self, protocol: OrionProtocol) -> None:
+        self._protocol = protocol
         self._busy_until = float("-inf")
 
     @property
@@ -30,9 +32,9 @@ class Keyer:
         return self._busy_until < anyio.current_time()
 
     async def send(self, text: str, wpm: float) -> int:
-        """Gives the number of characters taken."""
+        """Send as much of the text as there is room for. Gives the number of characters sent."""
         if text and self.idle:
-            await self._talk.do("*CK1", what="to turn its keyer on", rest=KEYER_STARTS)
+            await self._protocol.do("*CK1", what="to turn its keyer on", rest=KEYER_STARTS)
         now = anyio.current_time()
         lines: list[str] = []
         for character in text[:MAX_AT_ONCE].upper():
@@ -42,5 +44,5 @@ class Keyer:
             lasts = sending_time(character, max(wpm, 1))
             self._busy_until = max(self._busy_until, now) + lasts
         if lines:
-            await self._talk.do(*lines, what=f"to send {text[: len(lines)]!r}")
+            await self._protocol.do(*lines, what=f"to send {text[: len(lines)]!r}")
         return len(lines)

@@ -8,6 +8,7 @@ import anyio
 from ...errors import Garbled, Rejected
 from ...link.exchanger import Exchanger, Replies, Timing
 from ...link.link import Link
+from ...verify import set_and_verify
 from . import codec
 
 FIRST_FIRMWARE_GAP = 0.02
@@ -17,8 +18,10 @@ ANSWER_AFTER_COMPLAINT = 0.12
 
 
 class OrionProtocol:
+    """Sends the Orion's queries and sets, with the pauses that its firmware needs."""
+
     def __init__(self, link: Link, timing: Timing, on_restart: Callable[[], None]) -> None:
-        self.channel = Exchanger(link, codec.Framer(), timing, self._on_line)
+        self.exchanger = Exchanger(link, codec.Framer(), timing, self._on_line)
         self.first_firmware = True
         """Assumed until the radio has told its version."""
         self.complaints = 0
@@ -30,7 +33,7 @@ class OrionProtocol:
             self._on_restart()
 
     async def ask(self, query: str, pattern: str) -> re.Match[str]:
-        """Gives the first line that ends in the pattern."""
+        """Send a query, and give the first line that ends in the pattern."""
 
         async def read(replies: Replies[str]) -> re.Match[str]:
             with anyio.CancelScope() as waiting:
@@ -42,7 +45,7 @@ class OrionProtocol:
                         waiting.deadline = anyio.current_time() + ANSWER_AFTER_COMPLAINT
             raise Garbled(f"the radio did not understand ?{query}")
 
-        return await self.channel.exchange(f"?{query}\r".encode(), read)
+        return await self.exchanger.exchange(f"?{query}\r".encode(), read)
 
     async def value(self, code: str, pattern: str) -> str:
         return (await self.ask(code, f"@{code}({pattern})"))[1]
@@ -50,17 +53,20 @@ class OrionProtocol:
     async def tell(self, line: str, *, slow: bool = False, rest: float = 0) -> None:
         if self.first_firmware:
             rest = max(rest, FIRST_FIRMWARE_REST if slow else FIRST_FIRMWARE_GAP)
-        await self.channel.tell(f"{line}\r".encode(), guard=max(rest, self.channel.timing.guard))
+        await self.exchanger.tell(
+            f"{line}\r".encode(), guard=max(rest, self.exchanger.timing.guard)
+        )
 
     async def set(
         self, line: str, what: str, has_taken: Callable[[], Awaitable[bool]], *, slow: bool = False
     ) -> None:
-        """A complaint may only mean that the line was garbled, so the set is tried again."""
-        for _ in range(self.channel.timing.retries + 1):
-            await self.tell(line, slow=slow)
-            if await has_taken():
-                return
-        raise Rejected(f"the radio refused {what}")
+        """Set and read back. A complaint may only mean a garbled line, so it is retried too."""
+        await set_and_verify(
+            lambda: self.tell(line, slow=slow),
+            has_taken,
+            retries=self.exchanger.timing.retries,
+            failure=f"the radio refused {what}",
+        )
 
     async def do(self, *lines: str, what: str, slow: bool = False, rest: float = 0) -> None:
         """Send, once, what cannot be read back. Any complaint precedes the next answer."""

@@ -20,7 +20,7 @@ SWITCHED_ON_AT = "4"
 
 @dataclass(frozen=True)
 class Setting:
-    """`*<code><value>` sets it, and `?<code>` draws `@<code><value>`."""
+    """One knob or switch. `*<code><value>` sets it, and `?<code>` is answered `@<code><value>`."""
 
     code: str
     pattern: str

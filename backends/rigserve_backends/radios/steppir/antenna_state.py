@@ -23,6 +23,8 @@ def same_tuning(one: int, other: int) -> bool:
 
 
 class AntennaState:
+    """Works out from status frames where the elements are, and whether they may be moving."""
+
     def __init__(self, busy_mask: int = ALL_MOTORS) -> None:
         self.status: Status | None = None
         """The latest whose fields mean something. None while the controller is out of reach."""
@@ -30,9 +32,9 @@ class AntennaState:
         """When the latest status of any kind was asked for."""
         self.processing = False
         self.parked = False
-        """The elements are home or on their way, and nobody has called them out since."""
+        """The elements are home or on their way, and `resume` has not been called since."""
         self.resumed = False
-        """They have been called out, and are waiting for a frequency."""
+        """Parking has ended, and the elements are waiting for a frequency."""
         self.manual = False
         """Somebody has switched tracking off, as opposed to its being found off."""
         self.last_frequency = 0

@@ -30,6 +30,8 @@ _PROCESSING = 0xFF
 
 
 class Command(Enum):
+    """The command byte of a frame to the controller."""
+
     SET = b"1"
     TRACKING_ON = b"R"
     HOME = b"S"
@@ -39,6 +41,8 @@ class Command(Enum):
 
 @dataclass(frozen=True)
 class Status:
+    """The controller's answer to a status request."""
+
     frequency: int
     """In hertz. 0 from the start of homing or calibrating, and while the elements are home."""
     motors: int

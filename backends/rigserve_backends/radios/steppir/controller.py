@@ -39,7 +39,10 @@ _OPEN: Gate = contextlib.nullcontext
 
 
 class Controller:
-    """Commands return once status shows that they were taken. The motors may run for longer."""
+    """Tunes, parks and calibrates an antenna, and polls its status.
+
+    Commands return once status shows that they were taken. The motors may run for longer.
+    """
 
     def __init__(self, link: Link, timing: Timing = TIMING, busy_mask: int = ALL_MOTORS) -> None:
         self.link = link
@@ -48,8 +51,8 @@ class Controller:
         """Why it is out of reach. None while it answers, and before it is first asked."""
         self.listeners: list[Callable[[], None]] = []
         """Called after each status, command and outage. They must not block."""
-        self._channel = Exchanger(link, StatusFramer(), timing, lambda status: None)
-        self.health = self._channel.health
+        self._exchanger = Exchanger(link, StatusFramer(), timing, lambda status: None)
+        self.health = self._exchanger.health
         self._lock = anyio.Lock()
         self._commanding = False
         self._heard = self._commanded = 0
@@ -130,7 +133,7 @@ class Controller:
             self.known.resumed = not self._status().frequency
 
     async def set_tracking(self, on: bool) -> None:
-        """A parked antenna is left with tracking off, or a radio on Data In would call it out."""
+        """A parked antenna is left with tracking off, or a radio on Data In would extend it."""
         async with self._command():
             if not self.known.parked:
                 await self._switch_tracking(on, _OPEN)
@@ -174,7 +177,7 @@ class Controller:
 
     @contextlib.asynccontextmanager
     async def _command(self) -> AsyncIterator[None]:
-        """Have the controller alone, with a status that is fresh enough to build on."""
+        """Lock the controller for one command, with a status fresh enough to build it on."""
         if self.outage is not None:
             raise type(self.outage)(str(self.outage))
         async with self._lock:
@@ -216,14 +219,14 @@ class Controller:
         )
 
     async def _send(self, frame: Callable[[], bytes], gate: Gate) -> float:
-        async with self.link.turn():  # sit out the gap first, so that the gate's word is fresh
+        async with self.link.turn():  # wait out the gap first, so the gate is asked last
             pass
         async with gate():
             data = frame()
             self._commanding = True
             self._tell()
             try:
-                await self._channel.tell(data)
+                await self._exchanger.tell(data)
                 await anyio.sleep(len(data) * self.link.byte_time)
             finally:
                 self.known.note_command(anyio.current_time())
@@ -238,7 +241,7 @@ class Controller:
         try:
             async with self.link.turn():
                 asked_at = anyio.current_time()
-            status = await self._channel.ask(STATUS_REQUEST, sound)
+            status = await self._exchanger.ask(STATUS_REQUEST, sound)
         except (NoAnswer, Garbled, LinkDown) as error:
             self._lose(error)
             raise

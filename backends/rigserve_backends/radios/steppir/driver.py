@@ -52,6 +52,8 @@ def _parse_mask(text: str) -> int:
 
 
 class SteppirDriver(Driver):
+    """Presents the antenna as a radio with one VFO, whose frequency is where it is tuned."""
+
     def __init__(self, link: Link, options: Options) -> None:
         conf = options.conf
         low, high = _parse_range(conf["range"]) if "range" in conf else STANDARD_RANGE

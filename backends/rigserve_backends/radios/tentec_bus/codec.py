@@ -45,6 +45,8 @@ _KEYING = re.compile(rb"\xfe[^\xfe][^\xfe]\x16(?!\x02)|(?:\A|\xfd)[^\xfe]{0,2}\x
 
 @dataclass(frozen=True)
 class Frame:
+    """One message on the bus. Its body is the command byte and any data."""
+
     to: int
     sender: int
     body: bytes
@@ -58,6 +60,8 @@ WRECK = Frame(JAM, JAM, b"")
 
 
 class Framer:
+    """Cuts the bus's bytes into frames, and marks those that a collision has damaged."""
+
     def __init__(self) -> None:
         self._inside: bytearray | None = None
 
@@ -84,6 +88,8 @@ class Framer:
 
 @dataclass(frozen=True)
 class Status:
+    """The switches that an Omni VI reports in its status."""
+
     split: bool
     vfo: Vfo
     transmitting: bool

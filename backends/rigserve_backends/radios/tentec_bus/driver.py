@@ -10,12 +10,15 @@ from ...items import FREQ, MEMORY, MODE, RAW, SPLIT, VFO, VFO_OP, WIDTH, AnyActi
 from ...link.exchanger import Timing
 from ...link.link import Link
 from ...specs import Specs
+from ...verify import set_and_verify
 from ...vocabulary import Mode, Split, Vfo, VfoOp
 from . import codec
-from .display import VFOS, DisplayDriver, PerVfo
+from .vfo_control import VFOS, PerVfo, VfoControlDriver
 
 
-class BusDriver(DisplayDriver):
+class BusDriver(VfoControlDriver):
+    """Drives an Argonaut II or Delta II, and is the base of the Omni VI's driver."""
+
     def __init__(
         self, specs: Specs, link: Link, timing: Timing, address: int, frequency_bytes: int | None
     ) -> None:
@@ -29,53 +32,46 @@ class BusDriver(DisplayDriver):
             VFO_OP[VfoOp.XCHG]: self._swap,
             VFO_OP[VfoOp.FROM_VFO]: self._store_channel,
             VFO_OP[VfoOp.TO_VFO]: self._recall_channel,
-            RAW: self._bus.raw,
+            RAW: self._protocol.raw,
         }
         self.remembered.add(MEMORY)
 
     def check(self, key: AnyItem | AnyAction, value: Any) -> None:
-        specs = self.specs
-        if key in FREQ.values() and not any(value in band for band in specs.receive):
-            raise InvalidArgument(f"this radio does not tune to {value} Hz")
-        if key in MODE.values() and value not in specs.modes:
-            raise InvalidArgument(f"this radio has no {value.name} mode")
-        if (key is VFO and value not in VFOS) or (key is SPLIT and value.tx not in VFOS):
-            raise InvalidArgument("only VFO A and VFO B can be selected on this radio")
-        if key is MEMORY and value not in specs.memories:
-            raise InvalidArgument(f"memory channels run from 0 to {specs.memories[-1]}")
-        if key is RAW and self._bus.radios > 1:
+        super().check(key, value)
+        if key is RAW and self._protocol.radios > 1:
             frames = [f for f in codec.Framer().feed(value.data + b"\xfd") if f is not codec.WRECK]
-            if not frames or any(frame.to != self._bus.address for frame in frames):
+            if not frames or any(frame.to != self._protocol.address for frame in frames):
                 raise InvalidArgument(
-                    f"on a shared port, raw frames must go to address 0x{self._bus.address:02X}"
+                    f"on a shared port, raw frames must go to address 0x{self.bus_address:02X}"
                 )
 
-    async def _confirmed(
+    async def _set_and_verify(
         self, body: bytes, what: str, has_taken: Callable[[], Awaitable[bool]]
     ) -> None:
-        """A collision can turn one command into another, so `FB` alone proves nothing."""
-        for _ in range(2):
-            await self._bus.command(body, what)
-            if await has_taken():
-                return
-        raise Rejected(f"the radio agreed {what}, but did not")
+        """Set and read back. `FB` is no proof: a collision can turn one command into another."""
+        await set_and_verify(
+            lambda: self._protocol.command(body, what),
+            has_taken,
+            retries=self._protocol.exchanger.timing.retries,
+            failure=f"the radio acknowledged the command {what}, but did not carry it out",
+        )
 
     async def _tune(self, items: PerVfo, vfo: Vfo, value: object, body: bytes, what: str) -> None:
         async def has_taken() -> bool:
             return bool(await self._ask(items) == value)
 
         try:
-            await self._confirmed(body, what, has_taken)
+            await self._set_and_verify(body, what, has_taken)
         except (NoAnswer, Garbled):
             if vfo is not self._vfo:  # it may have changed, and no poll will tell
                 self.state.forget(items[vfo])
             raise
-        self._file(items, vfo, value)
+        self._store(items, vfo, value)
 
     async def _set_frequency(self, vfo: Vfo, hertz: int) -> None:
         hertz = nearest_ten(hertz)
         async with self._at(vfo):
-            body = self._bus.tuning_command(hertz)
+            body = self._protocol.tuning_command(hertz)
             await self._tune(FREQ, vfo, hertz, body, f"to tune to {hertz} Hz")
 
     async def _set_mode(self, vfo: Vfo, mode: Mode) -> None:
@@ -97,24 +93,24 @@ class BusDriver(DisplayDriver):
         if split.on and split.tx is self._vfo:
             raise InvalidArgument("in split this radio transmits by the VFO that is not selected")
         await self._switch_split(split.on)
-        self._file_selection(self._vfo, split.on)
+        self._store_selection(self._vfo, split.on)
 
     async def _switch_split(self, on: bool) -> None:
-        await self._bus.command(codec.SET_SPLIT[on], "to switch split")
+        await self._protocol.command(codec.SET_SPLIT[on], "to switch split")
 
     async def _set_channel(self, number: int) -> None:
         body = codec.SELECT_CHANNEL + codec.to_bcd(number, 1)
-        await self._bus.command(body, f"to select channel {number}")
+        await self._protocol.command(body, f"to select channel {number}")
         self.state.store(MEMORY, number)
 
     async def _store_channel(self, _: None) -> None:
         await self._go_home()
-        await self._bus.command(codec.STORE, "to store the channel")
+        await self._protocol.command(codec.STORE, "to store the channel")
 
     async def _recall_channel(self, _: None) -> None:
         await self._locate()
         with self._changing():
-            await self._bus.command(codec.RECALL, "to recall the channel")
+            await self._protocol.command(codec.RECALL, "to recall the channel")
             self.state.forget(WIDTH[self._vfo])
             await self._look(self._vfo)
 
@@ -122,7 +118,7 @@ class BusDriver(DisplayDriver):
     async def _filling_other_vfo(self) -> AsyncIterator[tuple[int, Mode]]:
         """Around a command that leaves the display's present contents in the other VFO."""
         await self._locate()
-        shown = await self._bus.frequency(), await self._bus.mode()
+        shown = await self._protocol.frequency(), await self._protocol.mode()
         other = self._vfo.other
         with self._changing():
             try:
@@ -132,29 +128,29 @@ class BusDriver(DisplayDriver):
                 self.state.forget(MODE[other])
                 raise
             self.state.forget(WIDTH[other])
-            self._file(FREQ, other, shown[0])
-            self._file(MODE, other, shown[1])
+            self._store(FREQ, other, shown[0])
+            self._store(MODE, other, shown[1])
 
     async def _copy(self, _: None) -> None:
         async with self._filling_other_vfo():
-            await self._bus.command(codec.COPY, "to copy the VFO")
+            await self._protocol.command(codec.COPY, "to copy the VFO")
 
     async def _swap(self, _: None) -> None:
         """A second swap undoes the first, so it is sent again only if the display is unchanged."""
         async with self._filling_other_vfo() as before:
-            for attempts_left in range(self._bus.channel.timing.retries, -1, -1):
+            for attempts_left in range(self._protocol.exchanger.timing.retries, -1, -1):
                 lost = None
                 try:
-                    await self._bus.command(codec.SWAP, "to swap the VFOs", once=True)
+                    await self._protocol.command(codec.SWAP, "to swap the VFOs", once=True)
                 except (NoAnswer, Garbled) as error:
                     lost = error
-                after = await self._bus.frequency(), await self._bus.mode()
+                after = await self._protocol.frequency(), await self._protocol.mode()
                 if lost is None or after != before:
                     break
                 if not attempts_left:
                     raise lost
             self.state.forget(WIDTH[self._vfo])
-            self._file_display(self._vfo, *after, self._split)
+            self._store_display(self._vfo, *after, self._split)
 
 
 def nearest_ten(hertz: int) -> int:

@@ -8,11 +8,12 @@ from ...items import FREQ, FUNC, MODE, PARM, PTT, RIT, SPLIT, VFO, WIDTH, XIT, A
 from ...link.exchanger import Timing
 from ...link.link import Link
 from ...specs import Specs
+from ...verify import set_and_verify
 from ...vocabulary import Func, Mode, Parm, Ptt, Vfo
 from . import codec
 from .codec import Status
-from .display import DIAL_STEP, VFOS, PerVfo
 from .driver import BusDriver, nearest_ten
+from .vfo_control import DIAL_STEP, VFOS, PerVfo
 
 _SWITCHES = (FUNC[Func.RIT], FUNC[Func.XIT], FUNC[Func.VOX], FUNC[Func.LOCK])
 
@@ -23,9 +24,11 @@ def _showing(status: Status) -> Vfo | None:
 
 
 class OmniDriver(BusDriver):
-    """A new reading stands only between two statuses that name the same VFO.
+    """Drives an Omni VI, whose status tells the VFO, split and PTT.
 
-    A turn of the dial is shown without waiting for the second, and taken back if that differs.
+    A frequency or mode names no VFO, so a new one is believed only between two statuses that name
+    the same VFO. A turn of the dial is shown without waiting for the second, and taken back if that
+    differs.
     """
 
     def __init__(
@@ -36,7 +39,6 @@ class OmniDriver(BusDriver):
         self._must_look = True
         self._before_broadcast: int | None = None
         """The frequency that a broadcast has replaced since the last status."""
-        self._unkeys = 0
         self.remembered -= {VFO, SPLIT}
         self.getters |= dict.fromkeys((VFO, SPLIT, PTT, *_SWITCHES), self._locate)
         self.getters |= dict.fromkeys((RIT, XIT), self._read_offset)
@@ -45,7 +47,7 @@ class OmniDriver(BusDriver):
         for vfo in VFOS:
             self.setters[WIDTH[vfo]] = partial(self._set_width, vfo)
             self.remembered.add(WIDTH[vfo])
-        self._pace()
+        self._plan_polls()
 
     async def start(self) -> None:
         self._must_look = True
@@ -53,10 +55,6 @@ class OmniDriver(BusDriver):
 
     def check(self, key: AnyItem | AnyAction, value: Any) -> None:
         super().check(key, value)
-        if key in (RIT, XIT) and abs(value) > self.specs.max_rit:
-            raise InvalidArgument(f"the offset is limited to {self.specs.max_rit} Hz either way")
-        if key in WIDTH.values() and value <= 0:
-            raise InvalidArgument("a passband must be wider than 0 Hz")
         if key is PARM[Parm.ANN] and value not in (0, 1):
             raise InvalidArgument("ANN takes 1, to speak the frequency, or 0")
 
@@ -66,8 +64,8 @@ class OmniDriver(BusDriver):
     # What the radio shows
 
     async def _status(self) -> Status:
-        """Files all but VFO and split, which need the frequency and mode to go with them."""
-        status = await self._bus.status()
+        """Read the status, and store all but VFO and split, which wait for frequency and mode."""
+        status = await self._protocol.status()
         self._last_showing = _showing(status)
         if self._home is None and self._last_showing is self._vfo.other:
             self.state.expire(VFO)
@@ -90,20 +88,20 @@ class OmniDriver(BusDriver):
         for _ in range(4):
             known = self.state.get(FREQ[self._vfo]) is not None
             if known and _showing(status) is None:
-                self._file_selection(self._vfo, status.split)
+                self._store_selection(self._vfo, status.split)
                 return
             if known and status.vfo is self._vfo and not self._must_look:
                 self._before_broadcast = None
-                self._file_selection(status.vfo, status.split)
+                self._store_selection(status.vfo, status.split)
                 return
             self._must_look = True
-            frequency, mode = await self._bus.frequency(), await self._bus.mode()
+            frequency, mode = await self._protocol.frequency(), await self._protocol.mode()
             before, status = status, await self._status()
             if (before.vfo, _showing(before)) == (status.vfo, _showing(status)):
                 if status.vfo is not self._vfo:
                     self._take_back_broadcast(frequency)
                 self._must_look, self._before_broadcast = _showing(status) is None, None
-                self._file_display(status.vfo, frequency, mode, status.split)
+                self._store_display(status.vfo, frequency, mode, status.split)
                 return
         raise Garbled("the radio keeps changing VFO")
 
@@ -117,20 +115,20 @@ class OmniDriver(BusDriver):
         value = await self._ask(items)
         last = self.state.get(items[vfo])
         if value == last:
-            self._file(items, vfo, value)
+            self._store(items, vfo, value)
             return
         self._note_broadcasts(self._broadcasts and self._must_look)
         if early := self._is_turn(value, last):
-            self._file(items, vfo, value)
+            self._store(items, vfo, value)
         stands = False
         try:
             status = await self._status()
             stands = _showing(status) is vfo
         finally:
             if early and not stands:
-                self._file(items, vfo, last)
+                self._store(items, vfo, last)
         if stands and not early:
-            self._file(items, vfo, value)
+            self._store(items, vfo, value)
         await self._follow(status)
 
     def _is_turn(self, news: int | Mode, last: Any) -> bool:
@@ -146,7 +144,7 @@ class OmniDriver(BusDriver):
             return
         if self._is_turn(news, last):
             self._before_broadcast = last
-            self._file(items, vfo, news)
+            self._store(items, vfo, news)
         else:
             self._must_look = True
             self.state.expire(VFO, FREQ[vfo], MODE[vfo])
@@ -162,30 +160,32 @@ class OmniDriver(BusDriver):
         async def has_taken() -> bool:
             return (await self._status()).vfo is vfo
 
-        await self._confirmed(codec.SELECT[vfo], f"to select VFO {vfo.name}", has_taken)
+        await self._set_and_verify(codec.SELECT[vfo], f"to select VFO {vfo.name}", has_taken)
 
     async def _switch_split(self, on: bool) -> None:
         async def has_taken() -> bool:
             return (await self._status()).split == on
 
-        await self._confirmed(codec.SET_SPLIT[on], "to switch split", has_taken)
+        await self._set_and_verify(codec.SET_SPLIT[on], "to switch split", has_taken)
 
     async def _set_width(self, vfo: Vfo, hertz: int) -> None:
         """The filter goes with the mode, in a byte that the manual does not mention."""
         async with self._at(vfo):
-            mode = await self._bus.mode()
-            self._file(MODE, vfo, mode)
+            mode = await self._protocol.mode()
+            self._store(MODE, vfo, mode)
             widths = self.specs.filters.get(mode)
             if not widths:
                 raise Rejected(f"this radio has no filters for {mode.name}")
             width = min(widths, key=lambda width: abs(width - hertz))
             if width in codec.FILTER_CODES:
                 body = codec.SET_MODE + bytes([codec.MODE_CODES[mode], codec.FILTER_CODES[width]])
-                await self._bus.command(body, f"the {width} Hz filter, which may not be fitted")
+                await self._protocol.command(
+                    body, f"the {width} Hz filter, which may not be fitted"
+                )
             self.state.store(WIDTH[vfo], width)
 
     async def _read_offset(self) -> int:
-        hertz = await self._bus.offset()
+        hertz = await self._protocol.offset()
         self.state.store(RIT, hertz)
         self.state.store(XIT, hertz)
         return hertz
@@ -198,28 +198,37 @@ class OmniDriver(BusDriver):
 
         self.state.expire(RIT, XIT)
         body = codec.SET_OFFSET + codec.offset_data(hertz)
-        await self._confirmed(body, f"to offset by {hertz} Hz", has_taken)
+        await self._set_and_verify(body, f"to offset by {hertz} Hz", has_taken)
 
     async def _announce(self, value: float) -> None:
         if value:
             await self._go_home()
-            await self._bus.command(codec.ANNOUNCE, "to speak: it needs the optional voice board")
+            await self._protocol.command(
+                codec.ANNOUNCE, "to speak: it needs the optional voice board"
+            )
 
     async def _set_ptt(self, ptt: Ptt) -> None:
-        """In CW the radio sends no `FB` for this, so the status alone is the proof."""
+        """Key or unkey. In CW the radio sends no `FB` for this, so only the status proves it."""
         keying = ptt is not Ptt.OFF
-        self._unkeys += not keying
-        unkeys = self._unkeys
+        refused = False
+        failure = (
+            "the radio refused to transmit"
+            if keying
+            else "the radio still transmits: its PTT switch, key or VOX may be holding it"
+        )
+
+        async def send() -> None:
+            nonlocal refused
+            if refused and keying:  # only an unkey is worth repeating after a refusal
+                raise Rejected(failure)
+            refused = await self._protocol.send_urgently(
+                codec.TRANSMIT if keying else codec.RECEIVE
+            )
+
+        async def has_taken() -> bool:
+            return (await self._status()).transmitting == keying
+
         if keying:
             await self._go_home()
-        for _ in range(self._bus.channel.timing.retries + 1):
-            if keying and unkeys != self._unkeys:
-                raise Rejected("an unkey overtook the key")
-            refused = await self._bus.prompt(codec.TRANSMIT if keying else codec.RECEIVE)
-            if (await self._status()).transmitting == keying:
-                return
-            if refused and keying:
-                break
-        if keying:
-            raise Rejected("the radio refused to transmit")
-        raise Rejected("the radio still transmits: its PTT switch, key or VOX may be holding it")
+        retries = self._protocol.exchanger.timing.retries
+        await set_and_verify(send, has_taken, retries=retries, failure=failure)

@@ -29,10 +29,11 @@ class _Shape(Enum):
 
 
 class BusProtocol:
-    """A radio answers in order, and `FB` does not say what it confirms.
+    """Sends requests to one radio on the bus, and matches each with its answer.
 
-    So once a request has gone unanswered, the next whose answer has the same shape is preceded by
-    a frequency query. When that is answered, the late answer has come or never will.
+    A radio answers in order, and `FB` (done) does not say what it confirms. So once a request has
+    gone unanswered, the next whose answer has the same shape is preceded by a frequency query. When
+    that is answered, the late answer has come or never will.
     """
 
     def __init__(
@@ -45,7 +46,7 @@ class BusProtocol:
     ) -> None:
         """With `frequency_bytes` None, frequencies are written as the radio last wrote them."""
         self.address = address
-        self.channel = Exchanger(link, codec.Framer(), timing, self._on_frame)
+        self.exchanger = Exchanger(link, codec.Framer(), timing, self._on_frame)
         self._on_broadcast = on_broadcast
         self._fixed_size = frequency_bytes
         self._heard_size = 5
@@ -55,7 +56,7 @@ class BusProtocol:
     @property
     def radios(self) -> int:
         """How many drivers use this port."""
-        return len(self.channel.link.receivers)
+        return len(self.exchanger.link.receivers)
 
     def _on_frame(self, frame: Frame) -> None:
         if frame.to == codec.EVERYONE and (news := codec.read_broadcast(frame.body)) is not None:
@@ -90,7 +91,7 @@ class BusProtocol:
         """Have the radio do something. `once` is for a command that undoes itself."""
         self._unless_refused(await self._ask(body, _Shape.VERDICT, _read_done, once), what)
 
-    async def prompt(self, body: bytes) -> bool:
+    async def send_urgently(self, body: bytes) -> bool:
         """Send a command at once, and wait briefly. Gives whether the radio refused it."""
         refused = False
 
@@ -108,14 +109,14 @@ class BusProtocol:
             raise _Unanswered
 
         try:
-            await self.channel.exchange(self._request(body), read, retries=0, timeout=math.inf)
+            await self.exchanger.exchange(self._request(body), read, retries=0, timeout=math.inf)
         except _Unanswered:
             return False
         return refused
 
     async def raw(self, command: RawCommand) -> bytes:
         try:
-            return await self.channel.raw(command, bytes([codec.END]), echoes=True)
+            return await self.exchanger.raw(command, bytes([codec.END]), echoes=True)
         finally:
             self._overdue.update(_Shape)
 
@@ -127,7 +128,9 @@ class BusProtocol:
         return frame.body if (frame.sender, frame.to) == (self.address, codec.COMPUTER) else b""
 
     def _brief_wait(self) -> float:
-        return BRIEF_WAIT + (self.channel.timing.longest_reply + 1) * self.channel.link.byte_time
+        return (
+            BRIEF_WAIT + (self.exchanger.timing.longest_reply + 1) * self.exchanger.link.byte_time
+        )
 
     @staticmethod
     def _unless_refused(answer: T | None, what: str) -> T:
@@ -174,10 +177,10 @@ class BusProtocol:
                     bad_echo = frame.sender == codec.COMPUTER and bytes(frame) != request
                     if frame is codec.WRECK or bad_echo or until_silence.deadline < math.inf:
                         until_silence.deadline = anyio.current_time() + self._brief_wait()
-            raise Garbled(f"a collision or noise on {self.channel.link.name}")
+            raise Garbled(f"a collision or noise on {self.exchanger.link.name}")
 
         try:
-            answer = await self.channel.exchange(request, listen, retries=retries)
+            answer = await self.exchanger.exchange(request, listen, retries=retries)
         except NoAnswer as error:
             raise NoAnswer(f"{error} from address 0x{self.address:02X}") from None
         self._overdue = overdue_before[-1] & {shape}

@@ -23,18 +23,21 @@ log = logging.getLogger(__name__)
 
 
 class ChannelManager:
-    """Calls `on_news` whenever the radio has vouched for `channel` and `tuning`."""
+    """Tunes the radio by selecting a stored channel, or else by rewriting the scratch channel.
+
+    Calls `on_change` whenever the radio has confirmed `channel` and `vfos`.
+    """
 
     def __init__(
-        self, link: Link, timing: Timing, scratch: int | None, on_news: Callable[[], None]
+        self, link: Link, timing: Timing, scratch: int | None, on_change: Callable[[], None]
     ) -> None:
-        self.commands = Trx4sProtocol(link, timing, self._hear)
+        self.protocol = Trx4sProtocol(link, timing, self._hear)
         self.channel: int | None = None
-        self.tuning: VfoPair | None = None
+        self.vfos: VfoPair | None = None
         """None while the selected channel holds no record."""
         self.next_write = -math.inf
         self._scratch = scratch
-        self._on_news = on_news
+        self._on_change = on_change
         self._records: dict[int, Record | None] = {}
         self._aim: VfoPair | None = None
         self._last_refused: Record | None = None
@@ -42,7 +45,7 @@ class ChannelManager:
         """The selected channel's record has to be read again."""
         self._rewrite_failed = False
         """The selected channel may hold something other than what the radio runs on."""
-        self._select_owed = False
+        self._select_pending = False
 
     def forget(self) -> None:
         """The radio may have been reprogrammed and restarted unseen."""
@@ -55,7 +58,7 @@ class ChannelManager:
 
     async def record(self, channel: int) -> Record | None:
         if channel not in self._records:
-            self._records[channel] = await self.commands.read(channel)
+            self._records[channel] = await self.protocol.read(channel)
         return self._records[channel]
 
     async def read_another(self) -> None:
@@ -67,13 +70,13 @@ class ChannelManager:
 
     async def refresh(self) -> None:
         """Notice the up and down keys, which the radio may not report."""
-        channel = await self.commands.current_channel()
-        if channel == self.channel and self._rewrite_failed and self.tuning:
+        channel = await self.protocol.current_channel()
+        if channel == self.channel and self._rewrite_failed and self.vfos:
             if anyio.current_time() >= self.next_write:
-                await self._roll_back(channel, self.tuning.record)
+                await self._roll_back(channel, self.vfos.record)
         elif channel != self.channel or self._stale:
             self._adopt(channel, await self.record(channel))
-        self._on_news()
+        self._on_change()
 
     async def change(self, changes: Mapping[AnyItem, Any]) -> None:
         """Apply the changes, oldest first, with at most one record written and one selected."""
@@ -82,8 +85,8 @@ class ChannelManager:
         if not self._runs_on(channel, aim.record) and await self._wait_to_write():
             channel, aim = await self._plan(changes)
         if self._runs_on(channel, aim.record):
-            self.tuning = aim
-            self._on_news()
+            self.vfos = aim
+            self._on_change()
             return
         if channel is None:
             channel = await self._home_for(aim.record)
@@ -97,11 +100,11 @@ class ChannelManager:
             await self._write(channel, VfoPair.of(record), select=channel == self.channel)
 
     def _runs_on(self, channel: int | None, record: Record) -> bool:
-        settled = self.tuning and not self._rewrite_failed and self.tuning.record == record
+        settled = self.vfos and not self._rewrite_failed and self.vfos.record == record
         return bool(settled) and channel in (None, self.channel)
 
     async def _wait_to_write(self) -> bool:
-        """Gives whether it had to wait, in which time the operator may have changed channel."""
+        """Wait until a write is allowed. Gives whether it waited: the channel may have changed."""
         if anyio.current_time() >= self.next_write:
             return False
         await anyio.sleep_until(self.next_write)
@@ -110,7 +113,7 @@ class ChannelManager:
 
     async def _plan(self, changes: Mapping[AnyItem, Any]) -> tuple[int | None, VfoPair]:
         """The outcome of the changes, and its channel if they name one."""
-        channel, aim = None, self.tuning
+        channel, aim = None, self.vfos
         if aim is None and FREQ[Vfo.A] in changes:
             aim = VfoPair.of(Record(changes[FREQ[Vfo.A]], changes[FREQ[Vfo.A]]))
         for item, value in changes.items():
@@ -153,10 +156,10 @@ class ChannelManager:
         try:
             if must_store:
                 del self._records[channel]
-                await self.commands.store(channel, aim.record)
+                await self.protocol.store(channel, aim.record)
                 self._records[channel] = aim.record
             if select:
-                await self.commands.select(channel, aim.record)
+                await self.protocol.select(channel, aim.record)
         except BaseException:
             self._rewrite_failed |= must_store and channel == self.channel
             raise
@@ -171,10 +174,10 @@ class ChannelManager:
         live frequency, so only selecting the old record again makes it certain.
         """
         self._records.pop(channel, None)
-        self._select_owed |= await self.record(channel) != record
-        if self._select_owed and self.tuning:
+        self._select_pending |= await self.record(channel) != record
+        if self._select_pending and self.vfos:
             log.warning("putting channel %X of the TRX4S back after a failed write", channel)
-            await self._write(channel, self.tuning, select=True)
+            await self._write(channel, self.vfos, select=True)
         self._rewrite_failed = False
 
     def _hear(self, reply: Reply) -> None:
@@ -183,15 +186,15 @@ class ChannelManager:
         if record := parse_record(reply.text):
             self._records[reply.channel] = record
             self._adopt(reply.channel, record)
-            self._on_news()
+            self._on_change()
         else:
             self._records.pop(reply.channel, None)
             self._stale = True
 
     def _adopt(self, channel: int, record: Record | None) -> None:
         if self._aim and self._aim.record == record:
-            self.tuning = self._aim
-        elif not (self.tuning and self.tuning.record == record and channel == self.channel):
-            self.tuning = VfoPair.of(record) if record else None
+            self.vfos = self._aim
+        elif not (self.vfos and self.vfos.record == record and channel == self.channel):
+            self.vfos = VfoPair.of(record) if record else None
         self.channel = channel
-        self._stale = self._rewrite_failed = self._select_owed = False
+        self._stale = self._rewrite_failed = self._select_pending = False

@@ -91,28 +91,38 @@ class Selected:
 
 @dataclass(frozen=True)
 class Current:
+    """The number of the selected channel."""
+
     channel: int
 
 
 @dataclass(frozen=True)
 class Reading:
+    """A meter's reading."""
+
     meter: bytes
     value: int
 
 
 @dataclass(frozen=True)
 class Cell:
+    """One byte of the EEPROM."""
+
     address: int
     value: int
 
 
 @dataclass(frozen=True)
 class Version:
+    """The firmware's version line."""
+
     text: str
 
 
 @dataclass(frozen=True)
 class Complaint:
+    """An `ERROR` line, with its number."""
+
     number: int
 
 
@@ -138,7 +148,7 @@ def parse_reply(line: bytes) -> Reply | None:
 
 
 class ReplyFramer:
-    """The manual does not say how a reply ends, so CR, LF and both will do."""
+    """Cuts the radio's bytes into replies. The manual names no line ending, so any will do."""
 
     MAX_LINE = 80
 

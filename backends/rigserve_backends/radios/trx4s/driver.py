@@ -19,7 +19,6 @@ from ...items import (
     READ_CHANNEL,
     SPLIT,
     VFO,
-    WIDTH,
     WRITE_CHANNEL,
     AnyAction,
     AnyItem,
@@ -63,17 +62,19 @@ def _scratch_channel(conf: Mapping[str, str]) -> int | None:
 
 
 class Trx4sDriver(Driver):
+    """Drives a TRX4S, presenting the selected channel as a pair of VFOs."""
+
     def __init__(self, link: Link, options: Options) -> None:
         timing = options.timing
-        self._tuner = ChannelManager(link, timing, _scratch_channel(options.conf), self._publish)
-        self._commands = self._tuner.commands
+        self._channels = ChannelManager(link, timing, _scratch_channel(options.conf), self._publish)
+        self._protocol = self._channels.protocol
         self._survey_from = -math.inf
-        super().__init__(SPECS, self._commands.health)
+        super().__init__(SPECS, self._protocol.health)
 
         # The line is shared by two meters and the channel poll, each a five-byte question.
         self.meter_interval = max(self.meter_interval, 3 * (5 * timing.byte_gap + timing.guard))
         self.getters = {
-            MEMORY: self._tuner.refresh,
+            MEMORY: self._channels.refresh,
             SURVEY: self._survey,
             INFO: self._read_version,
             LEVEL[Level.STRENGTH]: self._read_strength,
@@ -92,37 +93,29 @@ class Trx4sDriver(Driver):
         }
 
     async def start(self) -> None:
-        self._tuner.forget()
-        await self._tuner.refresh()
+        self._channels.forget()
+        await self._channels.refresh()
         self._survey_from = anyio.current_time() + SURVEY_DELAY
 
     def check(self, key: AnyItem | AnyAction, value: Any) -> None:
         if key in FREQ.values():
-            check_frequency(value)
-        elif key in _MODES and value is not Mode.FM:
-            raise InvalidArgument(f"the TRX4S has FM only, not {value.name}")
-        elif key in WIDTH.values() and value < 0:
-            raise InvalidArgument(f"a passband cannot be {value} Hz")
+            check_frequency(value)  # the band, and also the channel grid
         elif key is RFPOWER and not 0 <= value <= 1:
             raise InvalidArgument(f"RFPOWER runs from 0 to 1, not to {value}")
         elif key is SPLIT and value.on and value.tx is not Vfo.B:
             raise InvalidArgument("in split the TRX4S transmits by VFO B")
-        elif key in (MEMORY, READ_CHANNEL) and value not in CHANNELS:
-            raise InvalidArgument(f"the TRX4S has channels 0 to 15, not {value}")
         elif key is WRITE_CHANNEL:
             self._check_channel(value)
         elif key is RAW:
             self._check_raw(value)
+        super().check(key, value)
 
     def _check_channel(self, channel: MemoryChannel) -> None:
-        self.check(MEMORY, channel.number)
         if not channel.frequency:
             raise InvalidArgument("a channel of the TRX4S cannot be emptied")
         if channel.tone or channel.skip:
             raise InvalidArgument("a channel of the TRX4S holds no tone and no skip flag")
         Record(channel.frequency, channel.tx_frequency or channel.frequency).check()
-        for mode in (channel.mode, channel.tx_mode):
-            self.check(MODE[Vfo.A], mode or Mode.FM)
 
     def _check_raw(self, command: RawCommand) -> None:
         line = command.data.rstrip(b"\r\n")
@@ -132,28 +125,28 @@ class Trx4sDriver(Driver):
             raise InvalidArgument("ZX=? holds the line for over 4 s; ask for each channel instead")
 
     def merge_after(self) -> float:
-        return self._tuner.next_write
+        return self._channels.next_write
 
     async def write_merged(self, changes: Mapping[AnyItem, Any]) -> None:
         for item, value in changes.items():
             self.check_write(item, value)
-        await self._tuner.change(changes)
+        await self._channels.change(changes)
 
     async def _write_one(self, item: AnyItem, value: object) -> None:
-        await self._tuner.change({item: value})
+        await self._channels.change({item: value})
 
     async def _keep_mode(self, mode: Mode) -> None:
         """FM is all there is, so it is enough that the radio answers."""
-        await self._tuner.refresh()
+        await self._channels.refresh()
 
     def _publish(self) -> None:
         self.state.store(VFO, Vfo.A)
         for mode in _MODES:
             self.state.store(mode, Mode.FM)
-        if self._tuner.channel is not None:
-            self.state.store(MEMORY, self._tuner.channel)
-        if tuning := self._tuner.tuning:
-            for item, value in tuning.values().items():
+        if self._channels.channel is not None:
+            self.state.store(MEMORY, self._channels.channel)
+        if vfos := self._channels.vfos:
+            for item, value in vfos.values().items():
                 self.state.store(item, value)
         else:
             for item in TUNING_ITEMS:
@@ -161,20 +154,20 @@ class Trx4sDriver(Driver):
 
     async def _survey(self) -> None:
         if anyio.current_time() >= self._survey_from:
-            await self._tuner.read_another()
+            await self._channels.read_another()
         self.state.store(SURVEY, None)
 
     async def _read_version(self) -> None:
-        self.state.store(INFO, await self._commands.version())
+        self.state.store(INFO, await self._protocol.version())
 
     async def _read_strength(self) -> None:
-        self.state.store(LEVEL[Level.STRENGTH], await self._commands.signal_dbm() - S9_DBM)
+        self.state.store(LEVEL[Level.STRENGTH], await self._protocol.signal_dbm() - S9_DBM)
 
     async def _read_temperature(self) -> None:
-        self.state.store(LEVEL[Level.TEMP_METER], float(await self._commands.temperature()))
+        self.state.store(LEVEL[Level.TEMP_METER], float(await self._protocol.temperature()))
 
     async def _read_channel(self, number: int) -> MemoryChannel:
-        record = await self._tuner.record(number)
+        record = await self._channels.record(number)
         if record is None:
             return MemoryChannel(number)
         tx = None if record.tx == record.rx else record.tx
@@ -182,17 +175,17 @@ class Trx4sDriver(Driver):
 
     async def _write_channel(self, channel: MemoryChannel) -> None:
         # Hamlib's channel has no power here, so the channel keeps the step it had.
-        old = await self._tuner.record(channel.number)
+        old = await self._channels.record(channel.number)
         record = Record(
             rx=channel.frequency,
             tx=channel.tx_frequency or channel.frequency,
             wide=is_wide(channel.width),
             watts=old.watts if old else WATTS[0],
         )
-        await self._tuner.program(channel.number, record)
+        await self._channels.program(channel.number, record)
 
     async def _raw(self, command: RawCommand) -> bytes:
         try:
-            return await self._commands.raw(command)
+            return await self._protocol.raw(command)
         finally:
-            self._tuner.forget_records()
+            self._channels.forget_records()

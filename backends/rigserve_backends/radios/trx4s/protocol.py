@@ -30,11 +30,13 @@ _STRAY_REPLY_TIME = 0.1
 
 
 class Trx4sProtocol:
+    """Sends the radio's commands, and checks each reply against what was asked."""
+
     def __init__(
         self, link: Link, timing: Timing, on_reply: Callable[[Reply], None] = lambda reply: None
     ) -> None:
-        self._channel = Exchanger(link, ReplyFramer(), timing, on_reply)
-        self.health = self._channel.health
+        self._exchanger = Exchanger(link, ReplyFramer(), timing, on_reply)
+        self.health = self._exchanger.health
         self._attempts = timing.retries + 1
         self._write_timeout = timing.timeout + EEPROM_WRITE_TIME
         self._line_is_clear = False
@@ -110,7 +112,7 @@ class Trx4sProtocol:
     async def raw(self, command: RawCommand) -> bytes:
         await self._clear_line()
         line = command.data.rstrip(b"\r\n") + END
-        return await self._channel.raw(RawCommand(line, command.terminator, command.count), END)
+        return await self._exchanger.raw(RawCommand(line, command.terminator, command.count), END)
 
     async def _meter(self, letter: bytes) -> int:
         def match(reply: Reply) -> int | None:
@@ -132,7 +134,9 @@ class Trx4sProtocol:
         Commands are told apart by length, so a fragment joined to ours could become a write.
         """
         if not self._line_is_clear:
-            await self._channel.tell(END, guard=max(self._channel.timing.guard, _STRAY_REPLY_TIME))
+            await self._exchanger.tell(
+                END, guard=max(self._exchanger.timing.guard, _STRAY_REPLY_TIME)
+            )
             self._line_is_clear = True
 
     async def _ask(
@@ -151,7 +155,7 @@ class Trx4sProtocol:
             return match(reply)
 
         async def ask() -> T:
-            return await self._channel.ask(line + END, answer, retries=retries, timeout=timeout)
+            return await self._exchanger.ask(line + END, answer, retries=retries, timeout=timeout)
 
         try:
             await self._clear_line()

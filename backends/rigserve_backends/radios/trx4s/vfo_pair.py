@@ -28,7 +28,10 @@ def watts_for(level: float) -> int:
 
 @dataclass(frozen=True)
 class VfoPair:
-    """A record, and what it cannot hold: VFO B while split is off, and split with B equal to A."""
+    """A channel record seen as VFOs A and B.
+
+    It also keeps what a record cannot: VFO B while split is off, and split with B equal to A.
+    """
 
     a: int
     b: int

@@ -5,6 +5,8 @@ from ..device import Device
 
 
 class Inert(Device):
+    """A device that ignores all it is sent."""
+
     def receive(self, data: bytes) -> None:
         pass
 

@@ -61,7 +61,7 @@ def parameters(panel: Panel) -> dict[str, str]:
 
 
 def answer(panel: Panel, read: str) -> list[str]:
-    """The frames that a read draws. None at all if it is no read of this radio's."""
+    """The frames that answer a read; none if this radio has no such read."""
     design = panel.design
     if design.elecraft_forms and (own := elecraft.answer(panel, read)):
         return [own]

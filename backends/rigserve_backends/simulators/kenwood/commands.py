@@ -1,4 +1,4 @@
-"""What a simulated radio does with each set. A handler gives False to draw `?;`."""
+"""What a simulated radio does with each set. A handler gives False to answer `?;`."""
 
 import re
 from collections.abc import Callable

@@ -12,6 +12,8 @@ from .registers import Dial, Registers, through
 
 @dataclass(frozen=True)
 class Design:
+    """One simulated model's commands, coverage and quirks, as its manual gives them."""
+
     identity: int
     commands: str
     """Those it has besides its registers and filters."""

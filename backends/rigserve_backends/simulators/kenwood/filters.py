@@ -9,6 +9,8 @@ from ...vocabulary import Mode
 
 @dataclass(frozen=True)
 class Control:
+    """One filter command, with the hertz that each of its numbers gives."""
+
     role: Literal["width", "high cut", "low cut", "other"]
     digits: int
     hertz: Mapping[int, int]

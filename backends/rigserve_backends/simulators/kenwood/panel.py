@@ -32,6 +32,8 @@ class Tuned:
 
 
 class Panel:
+    """The state of a simulated radio: its VFOs, memories, knobs and meters."""
+
     def __init__(self, design: Design) -> None:
         self.design = design
         self.channels: dict[tuple[int, int], Tuned] = {}

@@ -28,7 +28,7 @@ _RETUNES = ("FA", "FB", "FN", "FR", "FT", "SP", "MD")
 
 
 class KenwoodRadio(SimulatedRadio):
-    """The options stand for behaviour on which the manuals are silent."""
+    """A simulated Kenwood or K2. Where the manuals are silent, an attribute sets its behaviour."""
 
     def __init__(self, design: Design) -> None:
         super().__init__()

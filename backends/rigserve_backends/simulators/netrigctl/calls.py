@@ -25,6 +25,8 @@ _NUMBERS: dict[str, tuple[AnyItem, str, Sequence[int]]] = {
 
 @dataclass(frozen=True)
 class Call:
+    """One command: how many arguments it takes, and the function that runs it."""
+
     arguments: int
     takes_vfo: bool
     run: Callable[..., Sequence[str] | None]
@@ -32,6 +34,8 @@ class Call:
 
 
 class Calls:
+    """The simulated rigctld's commands, carried out on its `Rig`."""
+
     def __init__(self, rig: Rig, build: Build) -> None:
         self.vfo_switches = 0
         """How often the radio's VFO has been switched, if only for a moment."""

@@ -28,6 +28,8 @@ _WITHOUT_RADIO = {"chk_vfo", "dump_state", "dump_caps", "password", "set_vfo_opt
 
 
 class Rigctld(SimulatedRadio):
+    """A simulated rigctld, which parses commands and formats replies as the real one does."""
+
     def __init__(self, build: Build | None = None, *, vfo_mode: bool = False) -> None:
         super().__init__()
         self.build = build = build or Build()

@@ -27,18 +27,24 @@ SWITCHES = ("NB", "VOX", "RIT", "XIT")
 
 
 class Refused(Exception):
+    """A call failed with this Hamlib error number."""
+
     def __init__(self, code: int) -> None:
         self.code = code
 
 
 @dataclass(frozen=True)
 class Tuned:
+    """The contents of a VFO or a memory channel."""
+
     hertz: int
     mode: str = "USB"
     passband: int = 2400
 
 
 class Rig:
+    """The state of the radio behind the simulated rigctld."""
+
     def __init__(self) -> None:
         self.vfos = {Vfo.A: Tuned(14_200_000), Vfo.B: Tuned(7_100_000, "LSB")}
         self.channels = {number: Tuned(3_600_000 + number * 5000, "LSB") for number in CHANNELS}

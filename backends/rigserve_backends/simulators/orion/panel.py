@@ -23,6 +23,8 @@ MAIN_BANDS = (
 
 @dataclass(frozen=True)
 class Control:
+    """A numeric control: the numbers it takes, and the item that it stands for."""
+
     allowed: range | tuple[int, ...]
     initial: int
     item: AnyItem | None = None

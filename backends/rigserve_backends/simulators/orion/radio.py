@@ -21,7 +21,7 @@ FILTER_CHANGE_TAKES = 0.15
 
 
 class Orion(SimulatedRadio):
-    """It has no current memory channel, so `MEMORY` cannot be observed."""
+    """A simulated Orion. It has no current memory channel, so `MEMORY` cannot be observed."""
 
     version = "2.059"
     """Firmware 1.x has another S-meter scale, and garbles what comes soon after a filter change."""

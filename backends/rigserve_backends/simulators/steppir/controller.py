@@ -30,6 +30,8 @@ _PATTERNS = {
 
 @dataclass(frozen=True)
 class _Traits:
+    """What differs between generations of the controller's firmware."""
+
     version: bytes
     motor_flags: int
     later: bool = False
@@ -38,7 +40,7 @@ class _Traits:
 
 
 class Firmware(Enum):
-    """The version characters of the later two are made up; the real ones are not published."""
+    """A generation of controller. The later two's version characters are made up."""
 
     EARLY = _Traits(b"00", 0x1C)
     OF_2005 = _Traits(b"05", 0x1C)
@@ -47,7 +49,10 @@ class Firmware(Enum):
 
 
 class SimulatedSteppir(SimulatedRadio):
-    """`refusals` counts the next set frames that it misses without a sign."""
+    """A simulated controller with its antenna, whose motors take time to run.
+
+    `refusals` counts the next set frames that it misses without a sign.
+    """
 
     def __init__(
         self,

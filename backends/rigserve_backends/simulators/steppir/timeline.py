@@ -10,6 +10,8 @@ _MEMORY = 10.0
 
 @dataclass(frozen=True)
 class Phase:
+    """The antenna's state during one stretch of time."""
+
     hertz: int
     pattern: int = 0
     """The top three bits of the `dir` byte."""
@@ -19,6 +21,8 @@ class Phase:
 
 
 class Timeline:
+    """The antenna's phases in order, so that its state at any moment can be looked up."""
+
     def __init__(self, first: Phase) -> None:
         self._phases = [(-math.inf, first)]
 

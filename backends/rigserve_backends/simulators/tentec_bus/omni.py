@@ -11,6 +11,8 @@ STATUS_BITS = {Func.RIT: 0x08, Func.XIT: 0x10, Func.VOX: 0x20, Func.LOCK: 0x40}
 
 
 class Omni(BusRadio):
+    """A simulated Omni VI: a bus radio with status, PTT, an offset and filters."""
+
     frequency_bytes = 5
     voice_board = True
     fitted_filters = frozenset(FILTERS.values())

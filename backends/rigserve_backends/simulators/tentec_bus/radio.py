@@ -21,6 +21,8 @@ MODE_BYTES = (Mode.LSB, Mode.USB, Mode.AM, Mode.CW, Mode.RTTY, Mode.FM)
 
 @dataclass
 class Dial:
+    """The contents of a VFO or a memory channel."""
+
     frequency: int
     mode: Mode
     width: int = 2400
@@ -39,7 +41,10 @@ def pack(number: int, size: int) -> bytes:
 
 
 class BusRadio(SimulatedRadio):
-    """Where the sources disagree or are silent, an attribute chooses the behaviour."""
+    """A simulated Argonaut II or Delta II.
+
+    Where the sources disagree or are silent, an attribute chooses the behaviour.
+    """
 
     echoes = True
     """Read when the wire is made; after that, change the wire's own."""

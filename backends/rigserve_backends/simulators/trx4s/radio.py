@@ -40,6 +40,8 @@ def _hertz(field: bytes) -> int:
 
 
 class SimulatedTrx4s(SimulatedRadio):
+    """A simulated TRX4S, with its EEPROM and its channel keys."""
+
     def __init__(self, *, needs_guard_times: bool = True) -> None:
         super().__init__()
         self.needs_guard_times = needs_guard_times

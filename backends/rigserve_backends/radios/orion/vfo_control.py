@@ -45,10 +45,12 @@ class Assignment:
         return "M" if vfo in (self.vfo, self.split.tx) else "S"
 
 
-class ReceiversDriver(Driver):
+class VfoControlDriver(Driver):
+    """The part of the driver that reads and sets frequency, mode, passband, VFO and split."""
+
     def __init__(self, specs: Specs, link: Link, timing: Timing) -> None:
-        self._talk = OrionProtocol(link, timing, lambda: self.state.expire())
-        super().__init__(specs, self._talk.channel.health)
+        self._protocol = OrionProtocol(link, timing, lambda: self.state.expire())
+        super().__init__(specs, self._protocol.exchanger.health)
         self._assignment = Assignment()
         for vfo in VFOS:
             self.getters[FREQ[vfo]] = partial(self._read_frequency, vfo)
@@ -66,12 +68,12 @@ class ReceiversDriver(Driver):
         return [each for each in VFOS if receiver(each) == receiver(vfo)]
 
     async def _read_frequency(self, vfo: Vfo) -> int:
-        hertz = int(await self._talk.value(f"{vfo.name}F", r"\d{8}"))
+        hertz = int(await self._protocol.value(f"{vfo.name}F", r"\d{8}"))
         self.state.store(FREQ[vfo], hertz)
         return hertz
 
     async def _ask_mode(self, receiver: str) -> Mode:
-        return codec.MODES[int(await self._talk.value(f"R{receiver}M", "0*[0-6]"))]
+        return codec.MODES[int(await self._protocol.value(f"R{receiver}M", "0*[0-6]"))]
 
     async def _read_mode(self, vfo: Vfo) -> Mode:
         mode = await self._ask_mode(self._assignment.receiver(vfo))
@@ -82,13 +84,13 @@ class ReceiversDriver(Driver):
         return mode
 
     async def _read_width(self, vfo: Vfo) -> int:
-        hertz = int(await self._talk.value(f"R{self._assignment.receiver(vfo)}F", r"\d{3,5}"))
+        hertz = int(await self._protocol.value(f"R{self._assignment.receiver(vfo)}F", r"\d{3,5}"))
         for each in self._sharing(vfo):
             self.state.store(WIDTH[each], hertz)
         return hertz
 
     async def _read_assignment(self) -> Assignment:
-        found = Assignment(*await self._talk.value("KV", "[ABN]{3}"))
+        found = Assignment(*await self._protocol.value("KV", "[ABN]{3}"))
         if (found.vfo, found.split) != (self.state.get(VFO), self.state.get(SPLIT)):
             for vfo in VFOS:
                 await self._read_frequency(vfo)
@@ -103,18 +105,22 @@ class ReceiversDriver(Driver):
 
     async def _read_step(self) -> int:
         setting = SETTINGS[STEP]
-        step: int = setting.decode(await self._talk.value(setting.code, setting.pattern))
+        step: int = setting.decode(await self._protocol.value(setting.code, setting.pattern))
         self.state.store(STEP, step)
         return step
 
     async def _set_frequency(self, vfo: Vfo, hertz: int) -> None:
-        complaints = self._talk.complaints
+        complaints = self._protocol.complaints
         readings: list[int] = []
 
         async def has_taken() -> bool:
             readings.append(found := await self._read_frequency(vfo))
             # A near miss may be a lost set. Only the same miss twice is rounding.
-            if found == hertz or self._talk.complaints != complaints or readings.count(found) < 2:
+            if (
+                found == hertz
+                or self._protocol.complaints != complaints
+                or readings.count(found) < 2
+            ):
                 return found == hertz
             step = await self._read_step()
             if found % step or abs(found - hertz) >= step or hertz % step == 0:
@@ -123,14 +129,14 @@ class ReceiversDriver(Driver):
                 raise Rejected(f"the radio rounded {hertz} Hz to its tuning step of {step} Hz")
             return True
 
-        await self._talk.set(f"*{vfo.name}F{hertz}", f"to tune to {hertz} Hz", has_taken)
+        await self._protocol.set(f"*{vfo.name}F{hertz}", f"to tune to {hertz} Hz", has_taken)
 
     async def _set_mode(self, vfo: Vfo, mode: Mode) -> None:
         async def has_taken() -> bool:
             return await self._read_mode(vfo) is mode
 
         receiver = (await self._read_assignment()).receiver(vfo)
-        await self._talk.set(f"*R{receiver}M{codec.MODES.index(mode)}", mode.name, has_taken)
+        await self._protocol.set(f"*R{receiver}M{codec.MODES.index(mode)}", mode.name, has_taken)
 
     async def _set_width(self, vfo: Vfo, hertz: int) -> None:
         hertz = min(max(hertz, NARROWEST), WIDEST)
@@ -139,14 +145,14 @@ class ReceiversDriver(Driver):
             return await self._read_width(vfo) == hertz
 
         line = f"*R{(await self._read_assignment()).receiver(vfo)}F{hertz}"
-        await self._talk.set(line, f"a passband of {hertz} Hz", has_taken, slow=True)
+        await self._protocol.set(line, f"a passband of {hertz} Hz", has_taken, slow=True)
 
     async def _assign(self, wanted: Assignment) -> None:
         async def has_taken() -> bool:
             return await self._read_assignment() == wanted
 
         if wanted != self._assignment:
-            await self._talk.set(f"*KV{wanted}", "to assign its VFOs", has_taken)
+            await self._protocol.set(f"*KV{wanted}", "to assign its VFOs", has_taken)
 
     async def _set_vfo(self, vfo: Vfo) -> None:
         """Split stays as it is, and so does the sub receiver."""

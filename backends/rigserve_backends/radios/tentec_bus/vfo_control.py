@@ -26,18 +26,19 @@ PerVfo = Mapping[Vfo, AnyItem]
 _DISPLAY: tuple[PerVfo, ...] = (FREQ, MODE)
 
 
-class DisplayDriver(Driver):
-    """Only the selected VFO can be read or set, and these radios do not say which that is.
+class VfoControlDriver(Driver):
+    """The part of the driver that tracks the selected VFO, and makes detours to the other.
 
-    It is taken to be A until a client selects one, or the display jumps to the very frequency
-    that the other is known to hold.
+    Only the selected VFO can be read or set, and these radios do not say which that is. It is taken
+    to be A until a client selects one, or the display jumps to the very frequency that the other is
+    known to hold.
     """
 
     def __init__(
         self, specs: Specs, link: Link, timing: Timing, address: int, frequency_bytes: int | None
     ) -> None:
-        self._bus = BusProtocol(link, timing, address, frequency_bytes, self._on_broadcast)
-        super().__init__(specs, self._bus.channel.health)
+        self._protocol = BusProtocol(link, timing, address, frequency_bytes, self._on_broadcast)
+        super().__init__(specs, self._protocol.exchanger.health)
         self.bus_address = address
         self._home: Vfo | None = None
         """The VFO to go back to, from the moment the radio may have left it."""
@@ -51,24 +52,24 @@ class DisplayDriver(Driver):
         self.remembered = {VFO, SPLIT}
         self.state.assume(VFO, Vfo.A)
         self.state.assume(SPLIT, Split(False, Vfo.A))
-        self._pace()
+        self._plan_polls()
 
     async def start(self) -> None:
         self._broadcasts = False
-        self._pace()
-        absent = self.health.unanswered > self._bus.channel.timing.retries
-        if absent and self._bus.radios > 1:
+        self._plan_polls()
+        absent = self.health.unanswered > self._protocol.exchanger.timing.retries
+        if absent and self._protocol.radios > 1:
             await anyio.sleep(ABSENT_PAUSE)
-        await self._bus.frequency(retries=0 if absent else None)
+        await self._protocol.frequency(retries=0 if absent else None)
         await self._go_home()
 
     async def stop(self) -> None:
         await self._go_home()
 
-    def _pace(self) -> None:
+    def _plan_polls(self) -> None:
         has_status = VFO in self.getters
-        byte_time = self._bus.channel.link.byte_time
-        every = intervals(byte_time, self._bus.radios, has_status, self._broadcasts)
+        byte_time = self._protocol.exchanger.link.byte_time
+        every = intervals(byte_time, self._protocol.radios, has_status, self._broadcasts)
         self.polls = {
             **dict.fromkeys((VFO, SPLIT, PTT) if has_status else (), every.status),
             **{FREQ[vfo]: every.frequency for vfo in VFOS},
@@ -95,23 +96,23 @@ class DisplayDriver(Driver):
         """Nothing says which VFO counts as selected while the radio transmits in split."""
         return self._transmitting and self._split
 
-    def _file(self, items: PerVfo, vfo: Vfo, value: object) -> None:
+    def _store(self, items: PerVfo, vfo: Vfo, value: object) -> None:
         if items is MODE and self.state.get(MODE[vfo]) is not value:
             self.state.forget(WIDTH[vfo])
         self.state.store(items[vfo], value)
 
-    def _file_selection(self, vfo: Vfo, split: bool) -> None:
+    def _store_selection(self, vfo: Vfo, split: bool) -> None:
         self.state.store(VFO, vfo)
         self.state.store(SPLIT, Split(split, vfo.other if split else vfo))
 
-    def _file_display(self, vfo: Vfo, frequency: int, mode: Mode, split: bool) -> None:
+    def _store_display(self, vfo: Vfo, frequency: int, mode: Mode, split: bool) -> None:
         """The VFO goes last, so that whoever hears of it finds its frequency and mode."""
-        self._file(FREQ, vfo, frequency)
-        self._file(MODE, vfo, mode)
-        self._file_selection(vfo, split)
+        self._store(FREQ, vfo, frequency)
+        self._store(MODE, vfo, mode)
+        self._store_selection(vfo, split)
 
     async def _ask(self, items: PerVfo) -> Any:
-        return await (self._bus.frequency() if items is FREQ else self._bus.mode())
+        return await (self._protocol.frequency() if items is FREQ else self._protocol.mode())
 
     async def _locate(self) -> None:
         """Make sure, as far as the radio allows, that it is on the VFO that `state` names."""
@@ -119,8 +120,8 @@ class DisplayDriver(Driver):
 
     async def _look(self, vfo: Vfo) -> None:
         """Read the display, which should be this VFO's."""
-        frequency = await self._bus.frequency()
-        self._file_display(vfo, frequency, await self._bus.mode(), self._split)
+        frequency = await self._protocol.frequency()
+        self._store_display(vfo, frequency, await self._protocol.mode(), self._split)
 
     def _vfo_showing(self, frequency: int) -> Vfo:
         vfo, last = self._vfo, self.state.get(FREQ[self._vfo])
@@ -134,17 +135,17 @@ class DisplayDriver(Driver):
         value = await self._ask(items)
         last = self.state.get(items[vfo])
         if last is None or value == last:
-            self._file(items, vfo, value)
+            self._store(items, vfo, value)
         elif not self._display_in_doubt:
             self._note_broadcasts(False)
-            frequency = value if items is FREQ else await self._bus.frequency()
+            frequency = value if items is FREQ else await self._protocol.frequency()
             showing = self._vfo_showing(frequency)
             if items is MODE:
-                self._file_display(showing, frequency, value, self._split)
+                self._store_display(showing, frequency, value, self._split)
             elif abs(frequency - last) > DIAL_STEP:
-                self._file_display(showing, frequency, await self._bus.mode(), self._split)
+                self._store_display(showing, frequency, await self._protocol.mode(), self._split)
             else:
-                self._file(FREQ, vfo, frequency)
+                self._store(FREQ, vfo, frequency)
         self._write_failed &= items is not FREQ
 
     # Matrix mode
@@ -152,11 +153,11 @@ class DisplayDriver(Driver):
     def _note_broadcasts(self, working: bool) -> None:
         if working != self._broadcasts:
             self._broadcasts = working
-            self._pace()
+            self._plan_polls()
 
     def _on_broadcast(self, sender: int, news: int | Mode) -> None:
         items: PerVfo = MODE if isinstance(news, Mode) else FREQ
-        if sender != self._bus.address:
+        if sender != self._protocol.address:
             if self._broadcasts:  # this radio is in matrix mode too, and follows without a word
                 self.state.expire(items[self._vfo])
             return
@@ -168,15 +169,15 @@ class DisplayDriver(Driver):
 
     def _take_broadcast(self, items: PerVfo, news: int | Mode) -> None:
         vfo = self._vfo if isinstance(news, Mode) else self._vfo_showing(news)
-        self._file(items, vfo, news)
+        self._store(items, vfo, news)
         if vfo is not self._vfo:
             self.state.expire(MODE[vfo])
-            self._file_selection(vfo, self._split)
+            self._store_selection(vfo, self._split)
 
     # Reaching a VFO
 
     async def _select(self, vfo: Vfo) -> None:
-        await self._bus.command(codec.SELECT[vfo], f"to select VFO {vfo.name}")
+        await self._protocol.command(codec.SELECT[vfo], f"to select VFO {vfo.name}")
 
     async def _leave_for(self, vfo: Vfo) -> None:
         self._home = self._vfo
@@ -191,7 +192,7 @@ class DisplayDriver(Driver):
         home = self._home
         if home is None:
             return
-        for _ in range(self._bus.channel.timing.retries + 1):
+        for _ in range(self._protocol.exchanger.timing.retries + 1):
             with contextlib.suppress(Rejected):
                 await self._select(home)
                 self._home = None
@@ -227,7 +228,7 @@ class DisplayDriver(Driver):
                     await self._leave_for(vfo)
                     for items in _DISPLAY:
                         if self.state.get(items[vfo]) is None:
-                            self._file(items, vfo, await self._ask(items))
+                            self._store(items, vfo, await self._ask(items))
                 yield
             except RigError:
                 with contextlib.suppress(RigError):
