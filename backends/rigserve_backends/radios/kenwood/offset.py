@@ -25,7 +25,7 @@ async def move_offset(profile: Profile, protocol: KenwoodProtocol, target: int) 
             command = ";".join([name] * count)
         before = offset
         try:
-            # Each step may draw a report. The last `IF` before the `ID` has the final offset.
+            # Each step may cause a report. The last `IF` before the `ID` has the final offset.
             answer, _ = await protocol.set(
                 command, STATUS, IDENTITY, took=lambda _: True, retries=0
             )

@@ -1,4 +1,4 @@
-"""Asking the Orion, and proving that a set took, since sets draw no answer."""
+"""Asking the Orion, and proving that a set took, since sets are not answered."""
 
 import re
 from collections.abc import Awaitable, Callable

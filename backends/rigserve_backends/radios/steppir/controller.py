@@ -254,8 +254,8 @@ class Controller:
     def _believed(self, status: Status) -> Status:
         """Frames have no checksum, so a frequency that was not commanded counts once repeated."""
         before, heard, self._heard = self.known.status, self._heard, status.frequency
-        vouched = status.frequency in (0, heard) or abs(status.frequency - self._commanded) < UNIT
-        if vouched or before is None or not before.frequency:
+        expected = status.frequency in (0, heard) or abs(status.frequency - self._commanded) < UNIT
+        if expected or before is None or not before.frequency:
             return status
         return replace(status, frequency=before.frequency)
 
