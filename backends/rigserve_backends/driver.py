@@ -91,6 +91,10 @@ class Driver:
         """Whether these raw bytes might key the radio."""
         return False
 
+    def raw_retunes(self, data: bytes) -> bool:
+        """Whether these raw bytes are known to change frequency, mode, VFO, split or antenna."""
+        return False
+
     def merge_after(self) -> float:
         """The time on the event loop's clock before which `write_merged` should not be called."""
         return 0.0

@@ -53,6 +53,10 @@ class Rejected(RigError):
     code = 9
 
 
+class KeyRefused(Rejected):
+    """The radio, or a server in front of it, said no to a key, so no unkey has to follow."""
+
+
 class NotAvailable(RigError):
     """This radio has no such feature."""
 
