@@ -5,7 +5,7 @@ import socket
 
 import pytest
 
-from compat_tests.programs.rigctld import real_rigctld
+from compat_tests.programs.rigctld import real_rigctld, until_cleaned_up
 from tests.support.process import Client, Server
 
 PLAIN = r"""
@@ -80,9 +80,14 @@ def answer(port, line):
 )
 def test_both_give_the_same_replies(flags, script):
     differences = []
-    with real_rigctld(*flags) as (_, theirs, _), Server("-m", 1, "-P", "RIG", *flags) as ours:
+    with (
+        real_rigctld(*flags) as (rigctld, theirs, resident),
+        Server("-m", 1, "-P", "RIG", *flags) as ours,
+    ):
+        resident.ask(r"\get_cache")  # so that its thread is there before any are counted
         for line in re.split(r" \| |\n", script.strip()):
-            real = answer(theirs, line)
+            with until_cleaned_up(rigctld):
+                real = answer(theirs, line)
             if (reply := answer(ours.port, line)) != EXPECTED.get(line, real):
                 differences.append((line, real, reply))
     assert differences == []
