@@ -11,6 +11,8 @@ SPAWN = multiprocessing.get_context("spawn")
 
 
 class Child:
+    """The parent's end of the pipe to a child process."""
+
     def __init__(self, pipe: Connection) -> None:
         self._pipe = pipe
 

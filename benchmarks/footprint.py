@@ -20,18 +20,24 @@ _BURSTS_AT_ONCE = 100
 
 @dataclass(frozen=True)
 class Alone:
+    """A server's start-up times, and its speed with one client."""
+
     first_answers: list[float]
     reads_per_second: float
 
 
 @dataclass(frozen=True)
 class Idle:
+    """What a server uses while nothing is asked of it."""
+
     cpu_share: float
     memory: int
 
 
 @dataclass(frozen=True)
 class Endurance:
+    """A server's memory over a long run of commands and connections."""
+
     memory: list[int]
     """After each stage."""
     commands: int
@@ -81,8 +87,8 @@ def endurance(name: str, radio: Radio) -> Endurance:
                 errors += sum(not _take_reply(client, read) for read in batch)
                 commands += len(batch)
             while connections < CONNECTIONS * stage // STAGES:
-                with Client(server.port) as visitor:
-                    errors += not visitor.ask("f").isdigit()
+                with Client(server.port) as newcomer:
+                    errors += not newcomer.ask("f").isdigit()
                 connections += 1
             memory.append(server.memory())
     return Endurance(memory, commands, connections, errors)

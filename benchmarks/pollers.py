@@ -26,6 +26,8 @@ class Sighting(ctypes.Structure):
 
 @dataclass
 class Polled:
+    """What the polling clients measured."""
+
     times: list[float] = field(default_factory=list)
     """Of the reads that succeeded."""
     errors: Counter[str] = field(default_factory=Counter)
@@ -38,6 +40,8 @@ def is_complete(reply: bytes, lines: int) -> bool:
 
 
 class _Client:
+    """One client that polls in bursts, on a socket that does not block."""
+
     def __init__(self, port: int, reads: Sequence[str], seed: str) -> None:
         self.socket = socket.create_connection((HOST, port), timeout=30)
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

@@ -12,6 +12,8 @@ READS = {"v": 1, "f": 1, "m": 2, "s": 2, "t": 1, METER: 1}
 
 @dataclass(frozen=True)
 class Radio:
+    """A model to measure, with the figures that bound how fast any server can be."""
+
     name: str
     baud: int
     key_bytes: int

@@ -14,7 +14,7 @@ FEWEST = {50: 3, 95: 20}
 
 @dataclass
 class Results:
-    """Each innermost table is by the server's name."""
+    """Everything that a run measured. Each innermost table is by the server's name."""
 
     loads: dict[tuple[Radio, int], dict[str, Outcome]] = field(default_factory=dict)
     alone: dict[Radio, dict[str, Alone]] = field(default_factory=dict)

@@ -19,6 +19,8 @@ HOST = "127.0.0.1"
 
 @dataclass(frozen=True)
 class Server:
+    """A running server that is being measured."""
+
     pid: int
     port: int
     client: Client

@@ -23,6 +23,8 @@ from .radios import Radio
 
 
 class Panel(NamedTuple):
+    """What the simulated radio shows at one moment."""
+
     time: float
     frequency: int
     transmitting: bool
@@ -32,6 +34,8 @@ class Panel(NamedTuple):
 
 
 class Simulator:
+    """A handle on a simulated radio that runs in a process of its own."""
+
     def __init__(self, process: Child) -> None:
         self._process = process
         self.path: str = process.receive()

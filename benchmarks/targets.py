@@ -20,6 +20,8 @@ _HEADLINE = (
 
 @dataclass(frozen=True)
 class Target:
+    """A measured figure, and the most that it may be."""
+
     what: str
     found: float | None
     most: float

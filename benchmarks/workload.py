@@ -33,6 +33,8 @@ GLANCE = 0.001
 
 @dataclass(frozen=True)
 class Case:
+    """One measurement to make: a radio, a number of clients, and how long."""
+
     radio: Radio
     clients: int
     rounds: int
@@ -43,6 +45,8 @@ class Case:
 
 @dataclass
 class Outcome:
+    """What one `Case` measured on one server."""
+
     samples: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
     """Seconds, by measure. What never arrived is infinite; what was refused is left out."""
     errors: Counter[str] = field(default_factory=Counter)
@@ -57,7 +61,7 @@ class Outcome:
 
 
 class _Operator:
-    """Each act follows a random pause, drawn alike for both servers."""
+    """Keys, tunes and turns the dial, each after a random pause drawn alike for both servers."""
 
     def __init__(self, case: Case, client: Client, radio: Simulator, sighting: Sighting) -> None:
         self.outcome = Outcome()

@@ -91,13 +91,13 @@ def test_a_cat_logger_beside_wsjtx_in_split():
 
 
 @pytest.mark.parametrize(
-    ("visits", "complaint"),
+    ("connections", "complaint"),
     [(["f\nF 1"], "error replies"), (["f", "f"], "connections"), ([], "no replies")],
     ids=["an error", "a reconnection", "no traffic"],
 )
-def test_a_disturbance_is_noticed(visits, complaint):
+def test_a_disturbance_is_noticed(connections, complaint):
     with open_shack() as shack:
-        for commands in visits:
+        for commands in connections:
             with shack.server.connect() as client:
                 client.ask(commands, len(commands.splitlines()))
         with pytest.raises(AssertionError, match=complaint):

@@ -19,6 +19,8 @@ def free_port(kind=socket.SOCK_STREAM):
 
 
 class Desktop(contextlib.ExitStack):
+    """A virtual display for graphical programs, which are ended with it."""
+
     def __enter__(self):
         super().__enter__()
         # Not pytest's folder, whose path is too long for a Unix socket.

@@ -16,6 +16,8 @@ def _address(call, last):
 
 
 class Direwolf:
+    """A running Dire Wolf, given frames through its KISS port."""
+
     def __init__(self, kiss, program):
         self._kiss, self.program = kiss, program
 

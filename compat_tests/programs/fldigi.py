@@ -38,6 +38,8 @@ class _Impatient(xmlrpc.client.Transport):
 
 
 class Fldigi:
+    """A running fldigi, worked through its XML-RPC interface."""
+
     def __init__(self, api, program):
         self._api, self._program = api, program
 

@@ -22,6 +22,8 @@ class Over(NamedTuple):
 
 
 class Shack:
+    """A simulated radio behind a running rigserve, with a record of what it transmitted."""
+
     def __init__(self, radio, server):
         self.radio, self.server, self.port = radio, server, server.port
         self.overs = []

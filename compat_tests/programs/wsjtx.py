@@ -57,6 +57,8 @@ class Status:
 
 
 class Wsjtx:
+    """A running WSJT-X, worked by mouse and watched through its UDP messages."""
+
     def __init__(self, desktop, udp, program):
         self._desktop, self._udp, self._program = desktop, udp, program
         self._status, self._close = Status(), None
