@@ -131,7 +131,7 @@ class _Server:
         code, _ = self._ask(f"antenna_{name}", *arguments)
         needs_elements = name in ("direction", "calibrate")
         if code == Rejected.code and needs_elements and any(s.parked for s in self.statuses()):
-            raise Rejected("the antenna is parked; `rigserve antenna resume` unparks it")
+            raise Rejected("the antenna is parked; `rigserve antenna resume` extends it again")
         self._check(code, _CAUSES)
 
     def _check(self, code: int, causes: dict[int, str]) -> None:
