@@ -45,12 +45,12 @@ class Filters:
         except NotAvailable:
             return Mode.USB, 0
         except RigError:
-            self._radio.mirror.require_online()
+            self._radio.require_online()
             now = self._radio.snapshot()
             return now.mode or Mode.USB, now.width
 
     def _choices(self, mode: Mode) -> tuple[int, ...]:
-        return self._radio.specs.filters.get(self._radio.tuning.real_mode(mode)) or (0,)
+        return self._radio.passbands(mode) or (0,)
 
     async def width(self) -> int:
         mode, width = await self._passband()

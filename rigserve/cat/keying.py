@@ -3,8 +3,6 @@
 from collections import deque
 from collections.abc import Awaitable, Callable
 
-import trio
-
 from rigserve.station.clients import Client
 from rigserve.station.radio import Radio
 from rigserve_backends.changes import Changes
@@ -13,8 +11,6 @@ from rigserve_backends.vocabulary import Ptt
 
 from .commands import Set
 
-PRESUMED_HELD = 0.5
-"""Seconds after which a key is taken to be waiting for an antenna that reports no movement."""
 MAX_WAITING = 64
 MORSE_ROOM = 240
 """Characters that may be waiting before `KY;` says that the buffer is full."""
@@ -30,15 +26,15 @@ class Keying:
         self._changes = radio.changes
         self._waiting: deque[Set] = deque()
         self._queued = Changes()
-        self._current: trio.CancelScope | None = None
+        self._running = self._cancelled = False
 
     @property
     def busy(self) -> bool:
-        return bool(self._waiting) or self._current is not None
+        return bool(self._waiting) or self._running
 
     @property
     def buffer_full(self) -> bool:
-        return len(self._waiting) >= MAX_WAITING or self._radio.morse.queued > MORSE_ROOM
+        return len(self._waiting) >= MAX_WAITING or self._radio.morse_queued > MORSE_ROOM
 
     async def start(self, command: Set) -> None:
         """Return once it is done or refused, or is waiting for an antenna."""
@@ -47,42 +43,33 @@ class Keying:
         behind_another = self.busy
         self._waiting.append(command)
         self._queued.notify()
-        if behind_another:
-            return
-        antennas = self._radio.antennas
-        if not antennas:
-            await self.finish()
-            return
-        with trio.move_on_after(PRESUMED_HELD):
+        if not behind_another:
             await self._changes.wait_for(
-                lambda: not self.busy or (self._client.may_control and self._antenna_moves())
+                lambda: not self.busy or self._radio.holds_key_of(self._client)
             )
-
-    def _antenna_moves(self) -> bool:
-        return any(antenna.status().moving for antenna in self._radio.antennas)
 
     async def finish(self) -> None:
         await self._changes.wait_for(lambda: not self.busy)
 
-    def call_off(self) -> None:
+    def cancel(self) -> None:
         """Drop, without a reply, whatever has not gone on the air yet."""
         if self.busy:
             self._waiting.clear()
-            if self._current is not None:
-                self._current.cancel()
-            self._changes.notify()
+            self._cancelled = True
+            self._radio.cancel_keys(self._client)
 
     async def run(self) -> None:
         while True:
             await self._queued.wait_for(lambda: self._waiting)
+            self._running, self._cancelled = True, False
             try:
-                with trio.CancelScope() as self._current:
-                    await self._key(self._waiting.popleft())
+                await self._key(self._waiting.popleft())
             except RigError:
-                # What waits behind it relied on it, and must not go on the air by itself later.
-                self._waiting.clear()
-                await self._refuse()
-            self._current = None
+                if not self._cancelled:
+                    # What waits behind it relied on it, and must not go on the air by itself.
+                    self._waiting.clear()
+                    await self._refuse()
+            self._running = False
             self._changes.notify()
 
     async def _key(self, command: Set) -> None:

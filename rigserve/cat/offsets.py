@@ -20,7 +20,6 @@ class Offsets:
     def __init__(self, radio: Radio, client: Client) -> None:
         self._radio = radio
         self._client = client
-        self._state = radio.mirror.state
         self._armed: set[Func] = set()
         """Those this client has turned on without a switch, and `move` should act on."""
 
@@ -30,13 +29,13 @@ class Offsets:
             await read_or(self._radio, item, 0)
 
     def _hertz(self, func: Func) -> int:
-        return self._state.get(_OFFSETS[func]) or 0
+        return self._radio.known(_OFFSETS[func]) or 0
 
     def is_on(self, func: Func) -> bool:
         if func in self._armed and not self._hertz(func):
             return True
         if self._radio.can_read(FUNC[func]):
-            return bool(self._state.get(FUNC[func]))
+            return bool(self._radio.known(FUNC[func]))
         return self._hertz(func) != 0
 
     def _in_use(self) -> list[Func]:

@@ -37,9 +37,9 @@ class Panel:
 
     def display(self, peek: Vfo | None = None) -> Display:
         """Transmitting in split, a TS-2000 shows its transmit VFO. `peek` shows another."""
-        now, tuning = self._radio.snapshot(), self._radio.tuning
+        radio, now = self._radio, self._radio.snapshot()
         if peek is not None:
-            vfo, frequency, mode = peek, tuning.frequency(peek), tuning.mode(peek)
+            vfo, frequency, mode = peek, radio.known_frequency(peek), radio.known_mode(peek)
         elif now.split and now.transmitting:
             vfo, frequency, mode = now.tx_vfo, now.tx_frequency, now.tx_mode
         else:
@@ -53,20 +53,20 @@ class Panel:
             offset=self._offsets.offset,
             rit=self._offsets.is_on(Func.RIT),
             xit=self._offsets.is_on(Func.XIT),
-            channel=(self._radio.mirror.state.get(MEMORY) or 0) if vfo is Vfo.MEM else 0,
+            channel=(self._radio.known(MEMORY) or 0) if vfo is Vfo.MEM else 0,
         )
 
     def recall(self, name: str) -> str:
         """The frame for `FA`, `FB`, `FR`, `FT`, `MD`, `RT` or `XT`."""
-        tuning = self._radio.tuning
+        radio, now = self._radio, self._radio.snapshot()
         match name:
             case "FA" | "FB":
-                hertz = tuning.frequency(_VFOS[name]) or tuning.frequency(tuning.vfo)
+                hertz = radio.known_frequency(_VFOS[name]) or now.frequency
                 value = digits(hertz or 0, 11)
             case "FR" | "FT":
-                value = VFO_CODES[tuning.vfo if name == "FR" else tuning.split.tx]
+                value = VFO_CODES[now.vfo if name == "FR" else now.tx_vfo]
             case "MD":
-                value = mode_code(tuning.mode(tuning.vfo), self._options)
+                value = mode_code(now.mode, self._options)
             case _:
                 value = f"{self._offsets.is_on(_SWITCHES[name]):d}"
         return f"{name}{value};"
@@ -79,7 +79,7 @@ class Panel:
         await self._offsets.freshen()
         await self._want(PTT)
         vfo, split = await radio.vfo(), await radio.split()
-        for each in dict.fromkeys([vfo, split.tx if radio.guard.transmitting else vfo, *vfos]):
+        for each in dict.fromkeys([vfo, split.tx if radio.transmitting else vfo, *vfos]):
             await self._want(FREQ[each])
             await self._want(MODE[each])
         if vfo is Vfo.MEM:
@@ -137,7 +137,7 @@ class Panel:
         return await read_or(self._radio, LEVEL[level], fallback)
 
     async def _meter(self) -> float:
-        if self._radio.guard.transmitting:
+        if self._radio.transmitting:
             return await self._level(Level.RFPOWER_METER, 0) * FULL_METER
         decibels = await self._level(Level.STRENGTH, S0)
         return 0 if decibels <= S0 else FULL_METER / 2 + decibels / 4
@@ -157,7 +157,7 @@ class Panel:
             case "MD":
                 vfo = await radio.vfo()
                 await self._want(MODE[vfo])
-                mode = mode_meant(value, radio.tuning.mode(vfo), self._options)
+                mode = mode_meant(value, radio.known_mode(vfo), self._options)
                 await radio.set_mode(client, mode, vfo=vfo)
             case "AG":
                 if int(value) > FULL_GAIN:

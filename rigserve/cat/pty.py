@@ -135,11 +135,15 @@ def cat_pty(link: Path) -> Iterator[CatPty]:
 
 
 class _PtyConnection(StreamConnection):
+    """A program's use of the pty. A close cannot be told from a crash, so both unkey."""
+
+    may_be_script = False
+
     async def receive(self) -> bytes:
-        """A close cannot be told from a crash, so neither counts as an orderly end."""
-        if data := await super().receive():
-            return data
-        raise Gone("the program closed the port")
+        try:
+            return await super().receive()
+        except Gone:  # that is how a pty ends, and what was written before it is whole
+            return b""
 
 
 async def serve_cat_pty(radio: Radio, pty: CatPty, options: CatOptions) -> None:

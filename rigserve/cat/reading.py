@@ -11,10 +11,10 @@ T = TypeVar("T")
 
 async def read_or(radio: Radio, item: Item[T], fallback: T) -> T:
     """Loggers drop a radio that fails a poll, so only being offline is an error."""
-    await radio.mirror.ready()
+    await radio.ready()
     try:
         return await radio.read(item)
     except RigError:
-        radio.mirror.require_online()
-        known = radio.mirror.state.get(item)
+        radio.require_online()
+        known = radio.known(item)
         return fallback if known is None else known

@@ -14,7 +14,7 @@ from rigserve.station.radio import Radio
 from rigserve_backends.errors import InvalidArgument, RigError
 from rigserve_backends.vocabulary import Ptt
 
-from .commands import Command, Framer, Read, Set
+from .commands import UNKEY, Command, Framer, Read, Set
 from .frames import REFUSED
 from .keying import Keying
 from .options import CatOptions
@@ -23,6 +23,9 @@ from .reports import Reports
 from .selection import MAX_WAIT, Selection
 
 DIALECT = "CAT"
+
+_AFTER_A_RESET = (UNKEY, Set("KY", "0"), Set("TX"), Set("TX", "0"), Set("TX", "1"))
+"""A key is run only to be refused, so that its unkey does not end another's over."""
 
 log = logging.getLogger(__name__)
 
@@ -36,6 +39,8 @@ async def serve_connection(
 
 
 class _Session:
+    """Takes one client's commands in order, and answers them."""
+
     def __init__(
         self, radio: Radio, connection: Connection, client: Client, options: CatOptions
     ) -> None:
@@ -45,7 +50,7 @@ class _Session:
         self._selection = Selection(radio, client)
         self._keying = Keying(radio, client, functools.partial(self._send, REFUSED))
         self._reports = Reports(radio, self._panel, self._send)
-        self._framer = Framer(MAX_COMMAND, on_unkey=self._keying.call_off)
+        self._framer = Framer(MAX_COMMAND, on_unkey=self._keying.cancel)
         self._client_session = ClientSession(radio, connection, client, self._framer)
 
     async def run(self) -> None:
@@ -54,7 +59,7 @@ class _Session:
                 nursery.start_soon(self._keying.run)
                 nursery.start_soon(self._reports.run)
                 await self._converse()
-                if not self._client_session.dropped:
+                if not (self._client_session.dropped or self._client_session.was_reset):
                     await self._attempt(self._selection.settle)
                     await self._keying.finish()
                 nursery.cancel_scope.cancel()
@@ -70,6 +75,8 @@ class _Session:
         latest = trio.current_time() + MAX_WAIT
         while not self._client_session.dropped:
             if (command := self._framer.take()) is not None:
+                if self._client_session.was_reset and command not in _AFTER_A_RESET:
+                    continue
                 return command
             due = min(trio.current_time() + self._selection.patience, latest)
             with trio.move_on_at(due if self._selection.held else math.inf) as silence:
@@ -96,7 +103,7 @@ class _Session:
             case Read("AI"):
                 return f"AI{self._reports.level};"
             case Read("KY"):
-                await self._radio.mirror.ready()
+                await self._radio.ready()
                 return f"KY{self._keying.buffer_full:d};"
             case Read("IF") if self._selection.held:
                 return await self._panel.peek(self._selection.look())
@@ -116,14 +123,14 @@ class _Session:
             case Set("FT", code):
                 await self._selection.choose_transmitter(code)
             case Set("RX"):
-                self._keying.call_off()
+                self._keying.cancel()
                 await self._radio.set_ptt(self._client, Ptt.OFF)
             case Set("KY", "0"):
-                self._keying.call_off()
+                self._keying.cancel()
                 await self._radio.stop_morse(self._client)
             case Set("TX" | "KY"):
                 await self._keying.start(command)
                 if self._keying.busy and self._framer.holds_unkey():
-                    self._keying.call_off()
+                    self._keying.cancel()
             case _:
                 await self._panel.set(command)

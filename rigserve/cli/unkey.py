@@ -55,12 +55,12 @@ async def _unkey(chosen: Sequence[RadioConfig], station: Sequence[RadioConfig]) 
     if not radios:
         return False
     for radio in radios:
-        radio.guard.presume_keyed()
+        radio.presume_keyed()
     async with run_radios(radios, pool.jobs):
         with trio.move_on_after(TIMEOUT):
             for radio in radios:
-                await radio.guard.unkeyer.settled()
-    unkeyed = [radio for radio in radios if radio.guard.unkeyer.owed is None]
+                await radio.wait_unkeyed()
+    unkeyed = [radio for radio in radios if not radio.unkey_pending]
     for radio in unkeyed:
         log.info("%s is unkeyed", radio.name)
     return unkeyed == radios
@@ -68,7 +68,7 @@ async def _unkey(chosen: Sequence[RadioConfig], station: Sequence[RadioConfig]) 
 
 def _can_be_keyed(radio: Radio) -> bool:
     unknown_as_yet = radio.model.attachment is Attachment.NETWORK
-    return unknown_as_yet or radio.guard.keys_by_line or PTT in radio.driver.setters
+    return unknown_as_yet or radio.keys_by_line or PTT in radio.driver.setters
 
 
 def _unkey_only(radio: RadioConfig) -> RadioConfig:

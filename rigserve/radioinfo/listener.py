@@ -76,7 +76,7 @@ class Listener:
     def __init__(self, radio: Radio, rules: AccessRules, radio_number: int) -> None:
         assert isinstance(radio.driver, RadioInfoDriver)
         self._driver = radio.driver
-        self._mirror = radio.mirror
+        self._radio = radio
         self._rules = rules
         self._radio_number = radio_number
         self._quiet_at = math.inf
@@ -104,7 +104,7 @@ class Listener:
 
     def _lose(self, reason: str) -> None:
         self._quiet_at = math.inf
-        self._mirror.go_offline(self._driver.lose(reason))
+        self._radio.go_offline(self._driver.lose(reason))
 
 
 async def listen_radioinfo(

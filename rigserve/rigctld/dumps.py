@@ -41,13 +41,9 @@ def hertz(frequency: int) -> str:
 
 def _ptt_type(radio: Radio) -> int:
     """Never RTS or DTR: a client told so would look for that line on its own machine."""
-    if not radio.guard.can_key:
+    if not radio.can_key:
         return 0
-    return 5 if radio.specs.chooses_ptt_audio and not radio.guard.keys_by_line else 1
-
-
-def _widths(radio: Radio, mode: Mode) -> tuple[int, ...]:
-    return radio.specs.filters.get(radio.tuning.real_mode(mode), ())
+    return 5 if radio.specs.chooses_ptt_audio and not radio.keys_by_line else 1
 
 
 def _filters(radio: Radio) -> list[tuple[frozenset[Mode], int]]:
@@ -55,7 +51,7 @@ def _filters(radio: Radio) -> list[tuple[frozenset[Mode], int]]:
     groups: dict[tuple[int, ...], set[Mode]] = {}
     for mode in Mode:
         if mode in radio.modes:
-            groups.setdefault(_widths(radio, mode), set()).add(mode)
+            groups.setdefault(radio.passbands(mode), set()).add(mode)
     rows = [
         (rank, frozenset(modes), width)
         for widths, modes in groups.items()
@@ -65,7 +61,7 @@ def _filters(radio: Radio) -> list[tuple[frozenset[Mode], int]]:
 
 
 def bandwidths(radio: Radio, mode: Mode) -> dict[str, int]:
-    normal, *others = _widths(radio, mode) or (0,)
+    normal, *others = radio.passbands(mode) or (0,)
     return {
         "Normal": normal,
         "Narrow": next((width for width in others if width < normal), 0),
@@ -76,23 +72,14 @@ def bandwidths(radio: Radio, mode: Mode) -> dict[str, int]:
 def bandwidth_table(radio: Radio) -> Iterator[str]:
     yield "Bandwidths:"
     for mode in Mode:
-        if mode in radio.modes and _widths(radio, mode):
+        if mode in radio.modes and radio.passbands(mode):
             widths = (f"{name}: {hertz(width)}" for name, width in bandwidths(radio, mode).items())
             yield f"\t{mode_names([mode])}\t" + ",\t".join(widths)
 
 
-def _on_air(radio: Radio, bands: Iterable[Band]) -> list[Band]:
-    """The bands as clients see them."""
-    shift, widen = radio.tuning.lo_freq, radio.tuning.with_data_modes
-    return [
-        Band(max(1, b.low + shift), b.high + shift, widen(b.modes), b.min_watts, b.max_watts)
-        for b in bands
-    ]
-
-
-def _ranges(radio: Radio, bands: Iterable[Band], *, transmit: bool) -> Iterator[str]:
+def _ranges(radio: Radio, bands: list[Band], *, transmit: bool) -> Iterator[str]:
     places = f"{Vfo.mask(radio.vfos):#x} {(1 << radio.specs.antennas) - 1:#x}"
-    for band in _on_air(radio, bands)[:_MAX_RANGES]:
+    for band in bands[:_MAX_RANGES]:
         power = f"{band.min_watts * 1000:.0f} {band.max_watts * 1000:.0f}" if transmit else "-1 -1"
         yield f"{band.low:f} {band.high:f} {Mode.mask(band.modes):#x} {power} {places}"
     yield "0 0 0 0 0 0 0"
@@ -105,8 +92,8 @@ def dump_state(radio: Radio, *, tail: bool) -> list[str]:
         f"{tail:d}",
         str(radio.model.number),
         "0",
-        *_ranges(radio, specs.receive, transmit=False),
-        *_ranges(radio, specs.transmit, transmit=True),
+        *_ranges(radio, radio.receive_bands, transmit=False),
+        *_ranges(radio, radio.transmit_bands, transmit=True),
         *(f"{modes:#x} {step}" for step in specs.steps[:_MAX_STEPS] if modes),
         "0 0",
         *(f"{Mode.mask(these):#x} {width}" for these, width in _filters(radio)[:_MAX_FILTERS]),
@@ -158,8 +145,8 @@ def _tones(tones: Iterable[int]) -> str:
 
 
 def _abilities(radio: Radio) -> Iterator[tuple[str, bool]]:
-    yield "set PTT", radio.guard.can_key
-    yield "get PTT", radio.guard.can_key or radio.can_read(items.PTT)
+    yield "set PTT", radio.can_key
+    yield "get PTT", radio.can_key or radio.can_read(items.PTT)
     yield "get DCD", radio.can_read(items.DCD)
     yield "get Info", radio.can_read(items.INFO)
     yield "set Bank", radio.can_write(items.BANK)
@@ -243,9 +230,9 @@ def _caps(radio: Radio) -> Iterator[str]:
     yield "Memories:"
     if specs.memories:
         yield f"\t{specs.memories[0]}..{specs.memories[-1]}:   \tMEM"
-    for side, bands in (("TX", specs.transmit), ("RX", specs.receive)):
+    for side, bands in (("TX", radio.transmit_bands), ("RX", radio.receive_bands)):
         yield f"{side} ranges #1 for {model.label}:"
-        for band in _on_air(radio, bands):
+        for band in bands:
             yield f"\t{band.low} Hz - {band.high} Hz"
             yield f"\t\tMode list: {mode_names(band.modes)} "
             if band.max_watts:

@@ -51,7 +51,7 @@ class Subscription:
             self._radio.changes.notify()
 
     def _news(self) -> bytes:
-        if not self._active or self._radio.mirror.starting:
+        if not self._active or self._radio.starting:
             return b""
         line = event_line(self._radio.snapshot())
         return b"" if line == self._last else line

@@ -31,9 +31,6 @@ from .session import Port, Session
 from .table import GRAMMAR
 from .tracing import Censor
 
-HELD_AFTER = 0.25
-"""Seconds after which a key that has not gone through counts as held, even with motors still."""
-
 log = logging.getLogger(__name__)
 
 
@@ -64,8 +61,19 @@ def _runs(request: Request, handler: object) -> bool:
     return request.command is not None and request.command.run is handler and not request.error
 
 
+def _unkeys(request: Request) -> bool:
+    off = _runs(request, transmit.set_ptt) and request.values == [Ptt.OFF]
+    return off or _runs(request, transmit.stop_tx)
+
+
+def _outlives_a_reset(request: Request) -> bool:
+    """A key is run only to be refused, so that its unkey does not end another's over."""
+    handlers = (transmit.set_ptt, transmit.stop_tx, transmit.stop_morse)
+    return any(_runs(request, handler) for handler in handlers)
+
+
 class _Inbox:
-    """The parser as a visit sees it, and a look at the commands that wait in it."""
+    """The parser as a `ClientSession` sees it, and a look at the commands that wait in it."""
 
     def __init__(self, parser: Parser, client: Client) -> None:
         self._parser = parser
@@ -93,14 +101,14 @@ class _Inbox:
         scout = self._parser.scout()
         self._scouts.append(scout)
         try:
-            await self._fed.wait_for(
-                lambda: any(_runs(r, transmit.set_ptt) and r.values == [Ptt.OFF] for r in scout)
-            )
+            await self._fed.wait_for(lambda: any(map(_unkeys, scout)))
         finally:
             self._scouts.remove(scout)
 
 
 class _Conversation:
+    """Takes one client's commands in order, and gives each its reply."""
+
     def __init__(self, port: Port, connection: Connection, nursery: trio.Nursery) -> None:
         radio, rights = port.radio, port.gatekeeper.rules.rights(connection.address)
         client = Client(connection.name, "rigctld", may_control=rights is Rights.CONTROL)
@@ -127,6 +135,8 @@ class _Conversation:
         with session.client_session as client_session:
             while not (client_session.dropped or session.leaving):
                 if (request := parser.take()) is not None:
+                    if client_session.was_reset and not _outlives_a_reset(request):
+                        continue
                     reply = await self._answer(request)
                     if not client_session.overflowed:
                         await client_session.send(reply)
@@ -171,26 +181,23 @@ class _Conversation:
         work = partial(command.run, session, *target, *request.values)
         if Trait.WAITS not in command.traits and not session.client_session.owns_over:
             return await work()
-        with self._minding_unkey(command):
+        with self._watching_for_unkey(command):
             return await session.client_session.listening(work)
 
     @contextlib.contextmanager
-    def _minding_unkey(self, command: Command) -> Iterator[None]:
-        """A `T 0` that waits behind a key held for an antenna calls that key off."""
-        radio, scope = self._session.radio, trio.CancelScope()
+    def _watching_for_unkey(self, command: Command) -> Iterator[None]:
+        """A `T 0` that waits behind a key held for an antenna cancels that key."""
+        radio, client, scope = self._session.radio, self._session.client, trio.CancelScope()
 
-        async def mind() -> None:
+        async def watch() -> None:
             with scope:
-                with trio.move_on_after(HELD_AFTER):
-                    await radio.changes.wait_for(
-                        lambda: any(antenna.status().moving for antenna in radio.antennas)
-                    )
+                await radio.changes.wait_for(lambda: radio.holds_key_of(client))
                 await self._inbox.wait_for_unkey()
-                if not scope.cancel_called and radio.guard.over is None:
-                    radio.guard.end(None)  # the `T 0` itself still runs, in its turn
+                if not scope.cancel_called:
+                    radio.cancel_keys(client)  # the `T 0` itself still runs, in its turn
 
         if radio.antennas and Trait.KEYS in command.traits:
-            self._nursery.start_soon(mind)
+            self._nursery.start_soon(watch)
         try:
             yield
         finally:

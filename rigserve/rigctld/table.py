@@ -97,6 +97,8 @@ SECTIONS: dict[str, tuple[Command, ...]] = {
         _row("T set_ptt", transmit.set_ptt, "0 receive, 1 transmit, 2 by microphone, 3 by data",
              a.PTT, vfo=IGNORED, traits=KEYS),
         _row("t get_ptt", transmit.get_ptt, "1 on the air, else 0", gives="PTT", vfo=IGNORED),
+        _row("stop_tx", transmit.stop_tx, "Unkey, whoever keyed and whatever `--unkey-by` says",
+             vfo=OPTIONAL),
         _row("b send_morse", transmit.send_morse, "Queue Morse; needs a CW mode",
              a.text("text", rest=True), traits=KEYS),
         _row("\xbb stop_morse", transmit.stop_morse, "Cut Morse short", vfo=OPTIONAL),

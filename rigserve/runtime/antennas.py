@@ -14,7 +14,7 @@ from .link_pool import LinkPool
 
 def attach_antennas(radio: Radio, config: RadioConfig, pool: LinkPool) -> None:
     if isinstance(radio.driver, SteppirDriver):
-        if radio.guard.can_key:
+        if radio.can_key:
             raise ConfigError(
                 f"{radio.name} is an antenna and has nothing to key; to guard a transmitter, "
                 "serve the radio and name the controller with --antenna"

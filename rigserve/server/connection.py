@@ -32,6 +32,11 @@ class Stalled(Gone):
 
 
 class Connection(ABC):
+    """Bytes to and from one client."""
+
+    may_be_script = True
+    """An orderly end can be told from a crash soon enough to take the client for a script."""
+
     def __init__(self, name: str, address: IPAddress) -> None:
         self.name = name
         self.address = address
@@ -41,6 +46,10 @@ class Connection(ABC):
     @abstractmethod
     async def receive(self) -> bytes:
         """The next bytes, or none at an orderly end. Raises `Gone`."""
+
+    def receive_nowait(self) -> bytes | None:
+        """As `receive`, but None if that would have to wait, or if there is no telling."""
+        return None
 
     async def send(self, data: bytes) -> None:
         """Send in one write, after whatever another task is sending. Raises `Gone`."""
@@ -111,15 +120,19 @@ class SocketConnection(Connection):
     async def receive(self) -> bytes:
         while True:
             await trio.lowlevel.wait_readable(self._socket)
-            try:
-                data = self._socket.recv(RECEIVE_SIZE)
-            except BlockingIOError:
-                continue
-            except OSError as error:
-                raise Gone(error.strerror) from error
-            if self._was_reset and not data:
-                raise Gone("the connection was reset")
-            return data
+            if (data := self.receive_nowait()) is not None:
+                return data
+
+    def receive_nowait(self) -> bytes | None:
+        try:
+            data = self._socket.recv(RECEIVE_SIZE)
+        except BlockingIOError:
+            return None
+        except OSError as error:
+            raise Gone(error.strerror) from error
+        if self._was_reset and not data:
+            raise Gone("the connection was reset")
+        return data
 
     async def send(self, data: bytes) -> None:
         if not self._sending.locked():

@@ -8,6 +8,8 @@ from rigserve_backends.vocabulary import Direction
 
 @dataclass(frozen=True)
 class AntennaStatus:
+    """An antenna at one moment, for those who show it."""
+
     name: str
     online: bool
     frequency: int | None
@@ -21,7 +23,7 @@ class AntennaStatus:
 
 
 class Antenna(Protocol):
-    """It notifies its radio's `changes` whenever its status changes.
+    """An antenna with motors. It notifies its radio's `changes` whenever its status changes.
 
     The commands raise `RigError`. Dialects call them inside `Radio.request`.
     """
@@ -31,8 +33,11 @@ class Antenna(Protocol):
     def holds_key(self) -> bool:
         """Whether a key must wait. Starts a move that is due; raises if waiting cannot help."""
 
-    def check_retune(self, frequency: int) -> None:
-        """Raise if a radio that is on the air must not be moved to this frequency."""
+    def check_motors(self) -> None:
+        """Raise if the radio would transmit into this antenna, and its motors are seen to run."""
+
+    def check_retune(self, first: int | None, frequency: int) -> None:
+        """Raise if an over that began on `first` must not be moved to this frequency."""
 
     async def set_direction(self, direction: Direction) -> None: ...
 

@@ -4,6 +4,7 @@ import contextlib
 import logging
 import math
 from collections.abc import AsyncIterator, Callable, Iterator
+from enum import Enum
 from typing import TypeVar
 
 import trio
@@ -32,6 +33,19 @@ MISSED_POLLS = 2.5
 log = logging.getLogger(__name__)
 
 
+class LinkState(Enum):
+    """How rigserve stands with a radio. In every state but `ONLINE`, `Mirror.outage` says why."""
+
+    STARTING = "starting"
+    """The first attempt to reach it is under way, and requests wait for the outcome."""
+    ONLINE = "online"
+    OFFLINE = "offline"
+    """It is being tried again and again."""
+    IDLE = "idle"
+    """Its port is closed until a client comes."""
+    STOPPED = "stopped"
+
+
 class Mirror:
     """One radio's state as clients see it, and the queue for using its driver."""
 
@@ -43,8 +57,7 @@ class Mirror:
         self.poll_interval = settings.poll_interval
         self.outage: RigError | None = NoAnswer("the radio has not been asked yet")
         """Why the radio is offline; None while it is online."""
-        self.starting = True
-        """The first attempt to reach it is under way, and requests wait for the outcome."""
+        self.link_state = LinkState.STARTING
         self.changes = Changes()
         """Notified on any change to the radio or to what surrounds it."""
         self.on_outage: list[Callable[[], None]] = []
@@ -65,20 +78,45 @@ class Mirror:
         """The radio's own last word on whether it transmits."""
         return self.state.get(PTT) not in (Ptt.OFF, None)
 
-    def go_online(self) -> None:
-        if self._loss_logged:
-            log.warning("%s is back", self.name)
-        self.outage, self.starting, self._loss_logged = None, False, False
-        self.changes.notify()
+    @property
+    def starting(self) -> bool:
+        return self.link_state is LinkState.STARTING
 
-    def go_offline(self, error: RigError, *, planned: bool = False) -> None:
-        if isinstance(self.outage, PoweredOff) and isinstance(error, NoAnswer):
-            error = self.outage  # silence is what a radio that was switched off gives
-        if not (self._loss_logged or planned):
-            log.warning("%s is offline: %s", self.name, error)
+    @property
+    def wanted(self) -> bool:
+        """Whether rigserve is, or is trying to be, in touch with the radio."""
+        return self.link_state not in (LinkState.IDLE, LinkState.STOPPED)
+
+    def go_online(self) -> None:
+        if self.wanted:
+            if self._loss_logged:
+                log.warning("%s is back", self.name)
+            self._loss_logged = False
+            self._enter(LinkState.ONLINE, None)
+
+    def go_offline(self, error: RigError) -> None:
+        if self.wanted:
+            if isinstance(self.outage, PoweredOff) and isinstance(error, NoAnswer):
+                error = self.outage  # silence is what a radio that was switched off gives
+            if not self._loss_logged:
+                log.warning("%s is offline: %s", self.name, error)
             self._loss_logged = True
-        was_online, self.outage, self.starting = self.outage is None, error, False
-        if was_online:
+            self._enter(LinkState.OFFLINE, error)
+
+    def start_again(self) -> None:
+        self._enter(LinkState.STARTING, LinkDown("the port is being reopened"))
+
+    def go_idle(self) -> None:
+        self._enter(LinkState.IDLE, LinkDown("the port is closed while it is not needed"))
+
+    def stop(self) -> None:
+        self._enter(LinkState.STOPPED, LinkDown("rigserve is stopping"))
+
+    def _enter(self, state: LinkState, outage: RigError | None) -> None:
+        if self.link_state is LinkState.STOPPED:
+            return
+        was_online, self.link_state, self.outage = self.outage is None, state, outage
+        if was_online and outage is not None:
             for listener in self.on_outage:
                 listener()
         self.changes.notify()

@@ -2,50 +2,38 @@
 
 import contextlib
 import logging
-from collections.abc import Iterator
-from typing import TypeVar, cast
+from collections.abc import AsyncIterator, Iterator
+from typing import TypeVar
 
 import trio
 
 from rigserve_backends.driver import Driver
-from rigserve_backends.errors import (
-    ConfigError,
-    InvalidArgument,
-    NotAvailable,
-    PoweredOff,
-    Rejected,
-    RigError,
-)
-from rigserve_backends.items import (
-    DCD,
-    FREQ,
-    MODE,
-    PTT,
-    SPLIT,
-    VFO,
-    WIDTH,
-    Action,
-    Item,
-)
+from rigserve_backends.errors import ConfigError, InvalidArgument, NotAvailable, Rejected, RigError
+from rigserve_backends.items import FREQ, MODE, PTT, SPLIT, VFO, WIDTH, Action, Item
 from rigserve_backends.link.link import Link
-from rigserve_backends.link.priority import Priority
 from rigserve_backends.model import Model
-from rigserve_backends.specs import Specs
 from rigserve_backends.vocabulary import Mode, Ptt, Split, Vfo
 
 from .clients import Client, DisconnectKind
 from .jobs import keep_running
 from .lines import CarrierLine, PttLine
 from .logs import Throttle
-from .mirror import Mirror
 from .settings import RadioSettings
-from .snapshot import Refusal, Snapshot
-from .supervisor import Supervisor
+from .snapshot import Refusal, Snapshot, Transmission
+from .stalls import StallWatch
+from .supervisor import UNKEY_TIMEOUT, Supervisor
 from .transmit.actions import ActionRunner
-from .transmit.guard import TransmitGuard
+from .transmit.guard import NoWayToKey, TransmitGuard
+from .transmit.interlock import TxInterlock
+from .transmit.marker import KeyedMarker
 from .transmit.morse import MorseSender
-from .tuning import TuningView
-from .writes import Change, Writer
+from .transmit.retuning import RetuneRules
+from .transmit.state import Keyed, Unkeying
+from .transmit.transmitter import Transmitter
+from .transmit.unkeyer import Unkeyer
+from .transmit.watchdog import TxWatchdog
+from .view import RadioView
+from .writes import Write, Writer
 
 T = TypeVar("T")
 A = TypeVar("A")
@@ -55,8 +43,8 @@ NORMAL_WIDTH = 0
 log = logging.getLogger(__name__)
 
 
-class Radio:
-    """Reads come from memory and do not yield to other tasks. `vfo=None` is the VFO in use."""
+class Radio(RadioView):
+    """One shared radio. Dialects use its methods, and never the parts that it is built from."""
 
     def __init__(
         self,
@@ -69,38 +57,64 @@ class Radio:
         ptt_line: PttLine | None = None,
         carrier_line: CarrierLine | None = None,
     ) -> None:
-        self.name = name
+        super().__init__(name, driver, settings, carrier_line)
         self.model = model
-        self.driver = driver
         self.link = link
         self.settings = settings
-        self.mirror = Mirror(name, driver, settings)
-        self.changes = self.mirror.changes
-        self.tuning = TuningView(driver, settings.lo_freq)
-        self.guard = TransmitGuard(self.mirror, self.tuning, settings, ptt_line)
-        driver.known_keyed = lambda: self.guard.transmitting
-        self.antennas = self.guard.antennas
-        self.morse = MorseSender(self.mirror, self.tuning, self.guard)
         self.clients: list[Client] = []
         self.last_refusal: Refusal | None = None
         self.mode_locked = False
         """While set, requests to change the mode are passed over."""
-        self._carrier_line = carrier_line
-        self._writer = Writer(self.mirror, self.guard)
-        self._performer = ActionRunner(self.mirror, self.guard)
-        self._supervisor = Supervisor(
-            link, self.mirror, self.guard, settings, lambda: bool(self.clients)
-        )
         self._refusals = Throttle(log, logging.WARNING, every=10)
+        self._stalls = StallWatch()
+        self._marker = KeyedMarker(settings.keyed_marker)
+
+        mirror, tuning = self.mirror, self.tuning
+        self.transmitter = transmitter = Transmitter(mirror, tuning, self._marker)
+        interlock = TxInterlock(mirror, tuning, settings.tx_ranges)
+        rules = RetuneRules(mirror, tuning, transmitter, interlock, settings)
+        self.antennas = interlock.antennas
+        self._unkeyer = Unkeyer(mirror, transmitter, ptt_line)
+        self.guard = guard = TransmitGuard(
+            mirror, transmitter, interlock, self._unkeyer, self._stalls, settings, ptt_line
+        )
+        self.morse = MorseSender(mirror, tuning, transmitter, guard)
+        self._watchdog = TxWatchdog(mirror, transmitter, interlock, guard, settings)
+        self._writer = Writer(mirror, transmitter, rules)
+        self._actions = ActionRunner(mirror, transmitter, guard, rules)
+        self._supervisor = Supervisor(
+            link, mirror, transmitter, guard, self._unkeyer, settings, lambda: bool(self.clients)
+        )
+        driver.known_keyed = lambda: transmitter.transmitting
+        if self._marker.exists():
+            self.presume_keyed()
 
     async def run(self) -> None:
         """Each job restarts alone, so that a fault in one leaves the unkeyer at work."""
+        if self._marker.exists():
+            log.warning("unkeying %s: an earlier run left it keyed", self.name)
+        jobs = (
+            *(self._supervisor.run, self._unkeyer.run, self.morse.run, self._stalls.run),
+            *(self._watchdog.enforce_limits, self._watchdog.notice_ends),
+        )
         async with trio.open_nursery() as nursery:
-            for job in (self._supervisor.run, self.morse.run, *self.guard.jobs):
+            for job in jobs:
                 nursery.start_soon(keep_running, job, lambda: self.guard.end("an internal error"))
 
     async def shut_down(self) -> None:
         await self._supervisor.shut_down()
+
+    @contextlib.asynccontextmanager
+    async def off_the_air(self, reason: str) -> AsyncIterator[None]:
+        """Unkey, and refuse keys until the end of the block. `left_keyed` tells if that failed."""
+        with self.guard.closed(reason):
+            with trio.move_on_after(UNKEY_TIMEOUT):
+                await self._unkeyer.insist()
+            yield
+
+    def go_offline(self, error: RigError) -> None:
+        """For a radio that is never asked, and so cannot be found silent."""
+        self.mirror.go_offline(error)
 
     # Clients
 
@@ -110,7 +124,7 @@ class Radio:
         self.changes.notify()
 
     def part(self, client: Client, disconnect_kind: DisconnectKind) -> None:
-        """The client will send no more. What it has sent already may still be carried out."""
+        """The client will send no more. Unless it went abruptly, what it has sent still runs."""
         if client.disconnect_kind is None:
             client.disconnect_kind = disconnect_kind
             self.guard.client_left(client)
@@ -130,33 +144,15 @@ class Radio:
             yield
         except RigError as error:
             self.last_refusal = Refusal(trio.current_time(), str(client), what, str(error))
-            if isinstance(error, Rejected | ConfigError | InvalidArgument):
+            if isinstance(error, Rejected | ConfigError | InvalidArgument | NoWayToKey):
                 self._refusals.log("%s: refused %s for %s: %s", self.name, what, client, error)
             self.changes.notify()
             raise
 
-    # What it can do
-
-    @property
-    def specs(self) -> Specs:
-        return self.driver.specs
-
-    @property
-    def modes(self) -> frozenset[Mode]:
-        return self.tuning.with_data_modes(self.specs.modes)
-
-    @property
-    def vfos(self) -> tuple[Vfo, ...]:
-        return tuple(vfo for vfo in Vfo if self.driver.can_read(FREQ[vfo]))
-
-    def can_read(self, item: Item[T]) -> bool:
-        return self.driver.can_read(item) or (item is DCD and self._carrier_line is not None)
-
-    def can_write(self, item: Item[T]) -> bool:
-        return item in self.driver.setters
-
-    def can_do(self, action: Action[A, T]) -> bool:
-        return action in self.driver.actions
+    def earliest_arrival(self, last_drained: float) -> float:
+        """For `Client.sent_at`: since when bytes read now, from a socket last found empty at that
+        time, may have been waiting."""
+        return self._stalls.earliest_arrival(last_drained)
 
     # Reading
 
@@ -174,63 +170,8 @@ class Radio:
             tx_vfo=split.tx,
             tx_frequency=tuning.on_air(tuning.tx_item(split)),
             tx_mode=tuning.mode(split.tx) or mode,
-            transmitting=self.guard.transmitting,
+            transmitting=self.transmitting,
         )
-
-    async def read(self, item: Item[T]) -> T:
-        """For anything but frequency, mode, passband, VFO, split, PTT and power."""
-        if item is DCD and self._carrier_line is not None:
-            return cast(T, await self._carrier_line.read())
-        return _known(await self.mirror.read(item), item)
-
-    async def _freshen(self, item: Item[T]) -> None:
-        if self.driver.can_read(item):
-            await self.mirror.read(item)
-        elif self.mirror.outage is not None:
-            await self.mirror.ready()
-
-    async def vfo(self) -> Vfo:
-        await self._freshen(VFO)
-        return self.tuning.vfo
-
-    async def split(self) -> Split:
-        """With split off, `tx` is the VFO in use."""
-        await self._freshen(SPLIT)
-        return self.tuning.split
-
-    async def frequency(self, vfo: Vfo | None = None) -> int:
-        """A VFO that has never been seen, and cannot be without switching, reads as this one."""
-        current = await self.vfo()
-        vfo = vfo or current
-        await self.mirror.read(FREQ[vfo])
-        found = self.tuning.frequency(vfo)
-        return _known(self.tuning.frequency(current) if found is None else found, FREQ[vfo])
-
-    async def mode(self, vfo: Vfo | None = None) -> Mode:
-        current = await self.vfo()
-        vfo = vfo or current
-        await self._freshen(MODE[vfo])
-        return _known(self.tuning.mode(vfo) or self.tuning.mode(current), MODE[vfo])
-
-    async def mode_and_width(self, vfo: Vfo | None = None) -> tuple[Mode, int]:
-        vfo = vfo or await self.vfo()
-        with contextlib.suppress(Rejected):  # some radios will not tell in every mode
-            await self._freshen(WIDTH[vfo])
-        mode = await self.mode(vfo)
-        return mode, self.tuning.width(vfo, mode)
-
-    async def ptt(self) -> bool:
-        if not (self.guard.can_key or self.driver.can_read(PTT)):
-            raise NotAvailable("this radio has no PTT that rigserve can see; choose one with -P")
-        await self._freshen(PTT)
-        return self.guard.transmitting
-
-    async def powered(self) -> bool:
-        try:
-            await self.mirror.ready()
-        except PoweredOff:
-            return False
-        return True
 
     # Changing
 
@@ -241,10 +182,14 @@ class Radio:
 
     async def set_frequency(self, client: Client, frequency: int, vfo: Vfo | None = None) -> None:
         with self.request(client, f"tuning to {frequency} Hz"):
-            own = frequency - self.tuning.lo_freq
-            if own <= 0:
-                raise InvalidArgument(f"the frequency must be above {self.tuning.lo_freq} Hz")
+            own = self.tuning.own_frequency(frequency)
             await self._writer.write(client, (FREQ[vfo or await self.vfo()], own))
+
+    async def set_tx_frequency(self, client: Client, frequency: int, split: Split) -> None:
+        """Tune what the radio transmits by with this split, which may be a memory channel."""
+        with self.request(client, f"tuning to {frequency} Hz"):
+            own = self.tuning.own_frequency(frequency)
+            await self._writer.write(client, (self.tuning.tx_item(split), own))
 
     async def set_mode(
         self, client: Client, mode: Mode, width: int | None = None, vfo: Vfo | None = None
@@ -257,12 +202,12 @@ class Radio:
             if self.mode_locked:
                 return
             real = self.tuning.real_mode(mode)
-            changes: list[Change] = [(MODE[vfo], real)]
+            writes: list[Write] = [(MODE[vfo], real)]
             if width == NORMAL_WIDTH:
                 width = self.specs.normal_width(real)
             if width and self.can_write(WIDTH[vfo]):
-                changes.append((WIDTH[vfo], width))
-            await self._writer.write(client, *changes)
+                writes.append((WIDTH[vfo], width))
+            await self._writer.write(client, *writes)
             self.tuning.note_mode(vfo, mode)
             self.changes.notify()
 
@@ -281,16 +226,92 @@ class Radio:
             moves = [(VFO, current.other)] if on and split.tx is current else []
             await self._writer.write(client, *moves, (SPLIT, split))
 
-    async def set_ptt(self, client: Client, ptt: Ptt) -> None:
-        with self.request(client, "unkeying" if ptt is Ptt.OFF else "keying"):
-            if ptt is Ptt.OFF:
-                await self.guard.unkey()
-            else:
-                await self.guard.key(client, ptt)
-
     async def set_power(self, client: Client, on: bool) -> None:
         with self.request(client, "switching on" if on else "switching off"):
             await self._supervisor.switch_power(on)
+
+    async def perform(self, client: Client, action: Action[A, T], argument: A) -> T:
+        """Do any action but Morse and those that `query` is for."""
+        with self.request(client, str(action)):
+            return await self._actions.perform(client, action, argument)
+
+    def set_cache_timeout(self, seconds: float | None) -> None:
+        self.mirror.cache_timeout = seconds
+
+    def set_poll_interval(self, seconds: float | None) -> None:
+        self.mirror.poll_interval = seconds
+
+    # Transmitting
+
+    @property
+    def can_key(self) -> bool:
+        return self.guard.can_key
+
+    @property
+    def keys_by_line(self) -> bool:
+        return self.guard.keys_by_line
+
+    @property
+    def transmitting(self) -> bool:
+        """Whether the radio is or may be on the air, whoever keyed it."""
+        return self.transmitter.transmitting
+
+    @property
+    def transmission(self) -> Transmission:
+        """Who is behind what is on the air. Its fields are empty unless rigserve keyed it."""
+        match self.transmitter.state:
+            case Keyed(over=over):
+                return Transmission(str(over.keyed_by), over.owner, self.settings.tx_timeout)
+            case Unkeying(over=over, ours=ours):
+                by = str((over and over.keyed_by) or "an earlier run") if ours else None
+                return Transmission(by, unkeying=True)
+        return Transmission()
+
+    @property
+    def unkey_pending(self) -> bool:
+        return self.transmitter.unkeying is not None
+
+    @property
+    def left_keyed(self) -> bool:
+        """Whether rigserve keyed the radio and has not yet managed to unkey it."""
+        return self.transmitter.left_keyed
+
+    async def wait_unkeyed(self) -> None:
+        await self.changes.wait_for(lambda: not self.unkey_pending)
+
+    def presume_keyed(self) -> None:
+        """An earlier process may have left the radio on the air. Call before `run`."""
+        self.guard.presume_keyed()
+
+    async def ptt(self) -> bool:
+        if self.settings.cat_ptt and not (self.can_key or self.can_read(PTT)):
+            raise NotAvailable("this radio has no PTT that rigserve can see; choose one with -P")
+        await self._freshen(PTT)
+        return self.transmitting
+
+    async def set_ptt(self, client: Client, ptt: Ptt) -> None:
+        with self.request(client, "unkeying" if ptt is Ptt.OFF else "keying"):
+            if ptt is Ptt.OFF:
+                await self.guard.unkey(client)
+            else:
+                await self.guard.key(client, ptt)
+
+    async def stop_tx(self, client: Client) -> None:
+        """Unkey whoever is on the air. Unlike `set_ptt`, this is never passed over."""
+        with self.request(client, "unkeying"):
+            await self.guard.stop_tx(client)
+
+    def holds_key_of(self, client: Client) -> bool:
+        """Whether a key of this client is waiting for an antenna."""
+        return self.transmitter.holds_key_of(client)
+
+    def cancel_keys(self, client: Client) -> None:
+        """Make this client's keys that the radio has not confirmed raise `KeyCancelled`."""
+        self.transmitter.cancel_keys(client)
+
+    @property
+    def morse_queued(self) -> int:
+        return self.morse.queued
 
     async def send_morse(self, client: Client, text: str) -> None:
         with self.request(client, "Morse"):
@@ -300,19 +321,5 @@ class Radio:
         with self.request(client, "stopping Morse"):
             await self.morse.stop()
 
-    async def query(self, action: Action[A, T], argument: A) -> T:
-        """Do an action that changes nothing, such as reading a channel."""
-        self.driver.check_action(action, argument)
-        async with self.mirror.turn(Priority.READ):
-            return await self.driver.perform(action, argument)
-
-    async def perform(self, client: Client, action: Action[A, T], argument: A) -> T:
-        """Do any other action but Morse."""
-        with self.request(client, str(action)):
-            return await self._performer.perform(client, action, argument)
-
-
-def _known(value: T | None, item: object) -> T:
-    if value is None:
-        raise NotAvailable(f"the radio does not tell its {item} just now")
-    return value
+    async def wait_morse(self) -> None:
+        await self.morse.wait()

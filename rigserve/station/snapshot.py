@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 from rigserve_backends.vocabulary import Mode, Vfo
 
+from .clients import Client
+
 
 @dataclass(frozen=True)
 class Snapshot:
-    """Equal snapshots mean nothing worth announcing has changed. Offline, values are old."""
+    """The tuning and the PTT. Equal snapshots mean no news; offline, the values are old."""
 
     online: bool
     vfo: Vfo
@@ -23,7 +25,20 @@ class Snapshot:
 
 
 @dataclass(frozen=True)
+class Transmission:
+    """rigserve's part in what is on the air."""
+
+    keyed_by: str | None = None
+    owner: Client | None = None
+    time_limit: float = 0
+    """Seconds; 0 for none."""
+    unkeying: bool = False
+
+
+@dataclass(frozen=True)
 class Refusal:
+    """A request that failed, kept so that the operator can see why."""
+
     at: float
     """By the event loop's clock."""
     client: str

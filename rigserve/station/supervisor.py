@@ -11,14 +11,15 @@ from rigserve_backends.items import POWER
 from rigserve_backends.link.link import Link
 from rigserve_backends.link.priority import Priority
 
-from .mirror import OFFLINE_AFTER, Mirror
+from .mirror import OFFLINE_AFTER, LinkState, Mirror
 from .settings import RadioSettings
 from .transmit.guard import TransmitGuard
-from .transmit.unkeyer import RETRY_EVERY
+from .transmit.transmitter import Transmitter
+from .transmit.unkeyer import Unkeyer
 
 TRY_EVERY = 0.5
 UNKEYS_GO_FIRST = 0.01
-"""Seconds of head start for another radio on the same port that is owed an unkey."""
+"""Seconds of head start for another radio on the same port that has an unkey due."""
 UNKEY_TIMEOUT = 4.0
 """Seconds for which a stopping rigserve goes on trying to unkey."""
 POWER_UP_TIMEOUT = 5.0
@@ -27,38 +28,43 @@ log = logging.getLogger(__name__)
 
 
 class Supervisor:
+    """Brings the radio online, unkeyed, and leaves it as it was found when it is not needed."""
+
     def __init__(
         self,
         link: Link,
         mirror: Mirror,
+        transmitter: Transmitter,
         guard: TransmitGuard,
+        unkeyer: Unkeyer,
         settings: RadioSettings,
         in_use: Callable[[], bool],
     ) -> None:
         self._link = link
         self._mirror = mirror
         self._driver = mirror.driver
+        self._transmitter = transmitter
         self._guard = guard
+        self._unkeyer = unkeyer
         self._settings = settings
         self._in_use = in_use
         self._may_switch_on = settings.auto_power_on
-        self._resting = self._stopping = False
-        link.on_close.append(lambda error: mirror.go_offline(error, planned=self._resting))
+        link.on_close.append(mirror.go_offline)
 
     async def run(self) -> None:
         async with trio.open_nursery() as nursery:
             if self._settings.close_when_idle:
-                nursery.start_soon(self._rest_when_idle)
+                nursery.start_soon(self._close_when_idle)
             await self._stay_in_touch()
 
     async def _stay_in_touch(self) -> None:
         while True:
-            await self._mirror.changes.wait_for(lambda: not self._resting)
+            await self._mirror.changes.wait_for(lambda: self._mirror.wanted)
             try:
                 await self._bring_up()
             except RigError as error:
                 if not await self._switch_on_unasked():
-                    self._mirror.go_offline(error, planned=self._resting)
+                    self._mirror.go_offline(error)
                     with trio.move_on_after(TRY_EVERY):
                         await self._link.changes.wait()
             else:
@@ -69,7 +75,7 @@ class Supervisor:
     async def _bring_up(self) -> None:
         with trio.move_on_after(OFFLINE_AFTER):  # a name or a host may take far longer to fail
             await self._link.tried()
-            await self._guard.unkeyer.line_tried()
+            await self._unkeyer.wait_for_line()
         await self._unkey_first()
         async with self._mirror.turn(Priority.POLL, offline_too=True):
             self._mirror.state.expire()
@@ -86,15 +92,15 @@ class Supervisor:
             raise LinkDown(str(self._link.error or f"{self._link.name} is slow to open"))
 
     async def _unkey_first(self) -> None:
-        unkeyer = self._guard.unkeyer
-        if unkeyer.owed is None:
+        if self._transmitter.unkeying is None:
             await trio.sleep(UNKEYS_GO_FIRST)
         try:
-            await unkeyer.settle()
+            await self._unkeyer.send_unkey()
         except Rejected:
             pass  # the radio answers, so it is online, and the unkey is tried again
         except RigError:
-            if unkeyer.owed is not None and unkeyer.owed.by_cat:
+            unkeying = self._transmitter.unkeying
+            if unkeying is not None and unkeying.by_cat:
                 raise
 
     async def _switch_on_unasked(self) -> bool:
@@ -122,31 +128,33 @@ class Supervisor:
         elif not isinstance(self._mirror.outage, PoweredOff):
             self._guard.end("the radio is being switched off")
             await self._mirror.ready()
-            await self._guard.unkeyer.settle()
+            await self._unkeyer.send_unkey()
             await self._write_power(False)
             self._mirror.go_offline(PoweredOff("the radio is switched off"))
 
     def wake(self) -> None:
         """A client has come. Its first request waits for the port to be opened again."""
-        if self._resting and not self._stopping:
-            self._resting, self._mirror.starting = False, True
-            self._may_switch_on = self._settings.auto_power_on
+        if self._mirror.link_state is LinkState.IDLE:
+            self._start_again()
             self._link.want(True)
 
-    async def _rest_when_idle(self) -> None:
+    def _start_again(self) -> None:
+        self._mirror.start_again()
+        self._may_switch_on = self._settings.auto_power_on
+
+    async def _close_when_idle(self) -> None:
         def idle() -> bool:
-            busy = self._in_use() or self._guard.over or self._guard.unkeyer.owed
-            return not (busy or self._resting or self._mirror.starting)
+            busy = self._in_use() or self._transmitter.keyed or self._transmitter.unkeying
+            return not busy and self._mirror.link_state in (LinkState.ONLINE, LinkState.OFFLINE)
 
         while True:
             await self._mirror.changes.wait_for(idle)
             await self._leave_radio()
             if idle():
-                self._resting = True
+                self._mirror.go_idle()
                 self._link.want(False)
             elif self._mirror.outage is None:  # a client came meanwhile: greet the radio again
-                self._mirror.go_offline(LinkDown("the port is being reopened"), planned=True)
-                self._mirror.starting, self._may_switch_on = True, self._settings.auto_power_on
+                self._start_again()
 
     async def _leave_radio(self) -> None:
         if self._mirror.outage is not None:
@@ -157,27 +165,13 @@ class Supervisor:
                 if self._settings.auto_power_off:
                     await self._driver.write(POWER, False)
 
-    @property
-    def _left_keyed(self) -> bool:
-        owed = self._guard.unkeyer.owed
-        return owed is not None and bool(owed.keyed_by)
-
-    async def _insist_on_unkey(self) -> None:
-        while self._left_keyed:
-            try:
-                await self._guard.unkeyer.settle()
-            except RigError:
-                await trio.sleep(RETRY_EVERY)
-
     async def shut_down(self) -> None:
         """Unkey, and leave the radio as it was found."""
-        self._stopping = True
         self._guard.close()
         with trio.move_on_after(UNKEY_TIMEOUT):
-            await self._insist_on_unkey()
+            await self._unkeyer.insist()
             await self._leave_radio()
-            await self._insist_on_unkey()  # a raw command that was under way may have keyed it
-        if self._left_keyed:
+            await self._unkeyer.insist()  # a raw command that was under way may have keyed it
+        if self._transmitter.left_keyed:
             log.error("stopping, and %s could not be unkeyed: check it", self._mirror.name)
-        self._resting = True
-        self._mirror.go_offline(LinkDown("rigserve is stopping"), planned=True)
+        self._mirror.stop()

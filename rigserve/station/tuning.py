@@ -3,11 +3,13 @@
 from typing import Any
 
 from rigserve_backends.driver import Driver
+from rigserve_backends.errors import InvalidArgument
 from rigserve_backends.items import (
     FREQ,
     FUNC,
     MEMORY_TX_FREQ,
     MODE,
+    RIT,
     SPLIT,
     VFO,
     WIDTH,
@@ -19,7 +21,7 @@ from rigserve_backends.vocabulary import VOICE_MODE_OF, Func, Mode, Split, Vfo
 
 
 class TuningView:
-    """Adds a transverter's offset, and data modes on a radio that has none."""
+    """The driver's state with a transverter's offset added, and data modes where it has none."""
 
     def __init__(self, driver: Driver, lo_freq: int) -> None:
         self.lo_freq = lo_freq
@@ -63,6 +65,12 @@ class TuningView:
         own = self._state.get(item)
         return None if own is None else own + self.lo_freq
 
+    def own_frequency(self, on_air: int) -> int:
+        """What the radio itself has to be tuned to."""
+        if on_air <= self.lo_freq:
+            raise InvalidArgument(f"the frequency must be above {self.lo_freq} Hz")
+        return on_air - self.lo_freq
+
     def mode(self, vfo: Vfo) -> Mode | None:
         return self._data_modes.get(MODE[vfo]) or self._state.get(MODE[vfo])
 
@@ -78,21 +86,37 @@ class TuningView:
     @property
     def tx_frequency(self) -> int | None:
         """Where the radio would transmit. None if that is not known: it is never guessed."""
-        return self._with_xit(self.on_air(self.tx_item(self.split)))
+        frequency = self.on_air(self.tx_item(self.split))
+        return None if frequency is None else frequency + self._xit
 
     def tx_frequency_after(self, item: AnyItem, value: Any) -> int | None:
-        """What `tx_frequency` would be once this was written to the radio."""
-        split = self.split
+        """What `tx_frequency` would or might be once this was written to the radio."""
+        split, xit = self.split, self._xit
         if item is self.tx_item(split):
-            return self._with_xit(value + self.lo_freq)
+            return int(value) + self.lo_freq + xit
         if item is VFO:
             stays_split = split.on and value is not Vfo.MEM
             split = Split(True, value.other) if stays_split else Split(False, value)
         elif item is SPLIT:
             split = value if value.on else Split(False, self.vfo)
-        return self._with_xit(self.on_air(self.tx_item(split)))
+        elif item is FUNC[Func.XIT]:
+            xit = (self._state.get(XIT) or 0) if value else 0
+        elif item is XIT or (item is RIT and self._rit_may_be_xit):
+            xit = value  # some radios switch XIT on with its offset
+        frequency = self.on_air(self.tx_item(split))
+        return None if frequency is None else frequency + xit
 
-    def _with_xit(self, frequency: int | None) -> int | None:
-        if frequency is None or not self._state.get(FUNC[Func.XIT]):
-            return frequency
-        return frequency + (self._state.get(XIT) or 0)
+    @property
+    def _xit_on(self) -> bool:
+        """A radio with no XIT switch applies whatever offset it has."""
+        return bool(self._state.get(FUNC[Func.XIT])) or not self._driver.can_read(FUNC[Func.XIT])
+
+    @property
+    def _xit(self) -> int:
+        return (self._state.get(XIT) or 0) if self._xit_on else 0
+
+    @property
+    def _rit_may_be_xit(self) -> bool:
+        """Many radios have one offset for both, and none says so."""
+        offset = self._state.get(XIT)
+        return self._xit_on and offset is not None and offset == self._state.get(RIT)

@@ -1,5 +1,6 @@
-"""Getting clients' changes to the radio, past the transmit guard."""
+"""Getting clients' changes to the radio, past the rules for overs."""
 
+import contextlib
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,38 +8,42 @@ import trio
 
 from rigserve_backends.errors import Garbled, NoAnswer, Rejected, RigError
 from rigserve_backends.items import AnyItem
-from rigserve_backends.link.priority import Priority
 
 from .clients import Client
 from .mirror import Mirror
-from .transmit.guard import TransmitGuard
+from .transmit.retuning import RetuneRules
+from .transmit.transmitter import Transmitter
 
-Change = tuple[AnyItem, Any]
+Write = tuple[AnyItem, Any]
 
 
 @dataclass(eq=False)
 class _Waiting:
-    changes: tuple[Change, ...]
+    client: Client
+    writes: tuple[Write, ...]
     done: bool = False
     error: RigError | None = None
 
 
 class Writer:
-    def __init__(self, mirror: Mirror, guard: TransmitGuard) -> None:
+    """Writes items one request at a time, or merged where each write wears the radio out."""
+
+    def __init__(self, mirror: Mirror, transmitter: Transmitter, rules: RetuneRules) -> None:
         self._mirror = mirror
         self._driver = mirror.driver
-        self._guard = guard
+        self._transmitter = transmitter
+        self._rules = rules
         self._waiting: list[_Waiting] = []
 
-    async def write(self, client: Client, *changes: Change) -> None:
+    async def write(self, client: Client, *writes: Write) -> None:
         """Make the changes in order, with nothing between them but an unkey."""
-        for item, value in changes:
+        for item, value in writes:
             self._driver.check_write(item, value)
-        if any(item in self._driver.merged for item, _ in changes):
-            await self._write_merged(changes)
+        if any(item in self._driver.merged for item, _ in writes):
+            await self._write_merged(_Waiting(client, writes))
             return
-        async with self._mirror.turn(Priority.WRITE):
-            needed = [change for change in changes if self._guard.permits_write(client, *change)]
+        async with self._rules.turn(client, writes):
+            needed = [write for write in writes if not self._rules.is_needless(write)]
             with trio.CancelScope(shield=True):
                 for item, value in needed:
                     try:
@@ -47,28 +52,30 @@ class Writer:
                         self._mirror.state.expire(item)
                         raise
 
-    def _changes_nothing(self, changes: tuple[Change, ...]) -> bool:
-        return all(self._mirror.state.get(item) == value for item, value in changes)
+    def _changes_nothing(self, writes: tuple[Write, ...]) -> bool:
+        return all(self._mirror.state.get(item) == value for item, value in writes)
 
     def _must_wait(self) -> bool:
         """Writes that change nothing wear nothing out, so the rate limit does not hold them."""
         return trio.current_time() < self._driver.merge_after() and not all(
-            self._changes_nothing(waiting.changes) for waiting in self._waiting
+            self._changes_nothing(waiting.writes) for waiting in self._waiting
         )
 
-    async def _write_merged(self, changes: tuple[Change, ...]) -> None:
+    async def _write_merged(self, mine: _Waiting) -> None:
         """Whoever gets a turn first takes along all the writes that have gathered."""
-        mine = _Waiting(changes)
         self._waiting.append(mine)
         try:
             await self._mirror.ready()
             while not mine.done:
                 if self._must_wait():
                     await trio.sleep_until(self._driver.merge_after())
-                async with self._mirror.turn(Priority.WRITE):
+                async with self._rules.turn(mine.client, mine.writes):
                     if not mine.done and not self._must_wait():
                         with trio.CancelScope(shield=True):
                             await self._flush()
+        except Rejected:
+            if not mine.done:  # else it was taken along before the over began
+                raise
         finally:
             if mine in self._waiting:
                 self._waiting.remove(mine)
@@ -76,14 +83,19 @@ class Writer:
             raise mine.error
 
     async def _flush(self) -> None:
-        batch, self._waiting = self._waiting, []
+        batch = []
+        for waiting in self._waiting:
+            with contextlib.suppress(Rejected):  # it is told so in its own turn
+                self._rules.check(waiting.client, waiting.writes)
+                batch.append(waiting)
+        self._waiting = [waiting for waiting in self._waiting if waiting not in batch]
         merged: dict[AnyItem, Any] = {}
-        for item, value in (change for waiting in batch for change in waiting.changes):
+        for item, value in (write for waiting in batch for write in waiting.writes):
             merged.pop(item, None)
             merged[item] = value
         failure = None
         try:
-            if not self._guard.transmitting:
+            if not self._transmitter.transmitting:
                 with self._mirror.containing_faults():
                     await self._driver.write_merged(merged)
             elif not self._changes_nothing(tuple(merged.items())):

@@ -11,7 +11,7 @@ from rigserve.station.clients import Client
 from rigserve.station.radio import Radio
 from rigserve_backends.errors import NoAnswer, NotAvailable, Rejected, RigError
 from rigserve_backends.items import PTT
-from rigserve_backends.vocabulary import Direction, Mode, Ptt
+from rigserve_backends.vocabulary import Direction, Mode
 
 from .fields import Fields
 
@@ -90,16 +90,16 @@ class Command:
 async def _unkey(radio: Radio, client: Client) -> None:
     with _present(radio, client), radio.request(client, "unkeying"):
         with _within(STOP_TIMEOUT):
-            await radio.set_ptt(client, Ptt.OFF)
-            if not radio.guard.keys_by_line:
-                await radio.mirror.ready()  # with no PTT at all, that succeeds unheard
+            await radio.stop_tx(client)
+            if not radio.keys_by_line:
+                await radio.ready()  # with no way to key, nothing was sent, so nothing could fail
         with trio.move_on_after(RECEIVE_TIMEOUT):
-            await radio.changes.wait_for(lambda: not radio.guard.transmitting)
-        if radio.guard.over is not None:
-            raise Rejected(f"{radio.guard.over.keyed_by} has keyed it again")
-        if radio.guard.transmitting:
+            await radio.changes.wait_for(lambda: not radio.transmitting)
+        if (now := radio.transmission).keyed_by and not now.unkeying:
+            raise Rejected(f"{now.keyed_by} has keyed it again")
+        if radio.transmitting:
             raise Rejected("it is still transmitting, keyed at the radio or by VOX")
-        if radio.specs.transmit and not (radio.guard.can_key or radio.can_read(PTT)):
+        if radio.specs.transmit and not (radio.can_key or radio.can_read(PTT)):
             raise NotAvailable("rigserve can neither work nor see its PTT; choose a way with -P")
 
 

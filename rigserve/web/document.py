@@ -34,7 +34,6 @@ def describe(watch: Watch) -> Document:
         "tx_frequency": now.tx_frequency,
         "tx_mode": now.tx_mode.name if now.tx_mode else None,
     }
-    offset = radio.settings.lo_freq
     return {
         "name": radio.name,
         "model": radio.model.title,
@@ -50,7 +49,7 @@ def describe(watch: Watch) -> Document:
         "last_refusal": _refusal(radio),
         "features": {
             "tune": radio.can_write(FREQ[now.vfo]),
-            "ranges": [[band.low + offset, band.high + offset] for band in radio.specs.receive],
+            "ranges": [[band.low, band.high] for band in radio.receive_bands],
             "modes": _modes(radio) if radio.can_write(MODE[now.vfo]) else [],
             "meter": watch.has_meter,
         },
@@ -67,15 +66,13 @@ def _ago(moment: float) -> float:
 
 
 def _transmission(watch: Watch) -> Document:
-    radio = watch.radio
-    owed = radio.guard.unkeyer.owed
-    over = radio.guard.over or owed
+    now = watch.radio.transmission
     return {
-        "by": (over.keyed_by or None) if over else None,
-        "app": over.owner.app[:MAX_TEXT] if over and over.owner else "",
+        "by": now.keyed_by,
+        "app": now.owner.app[:MAX_TEXT] if now.owner else "",
         "seconds": round(watch.on_air, 1),
-        "limit": (radio.settings.tx_timeout or None) if radio.guard.over else None,
-        "unkeying": owed is not None,
+        "limit": now.time_limit or None,
+        "unkeying": now.unkeying,
     }
 
 
@@ -93,19 +90,18 @@ def _antenna(status: AntennaStatus) -> Document:
 
 
 def _client(radio: Radio, client: Client) -> Document:
-    over = radio.guard.over
     return {
         "name": client.name,
         "dialect": client.dialect,
         "app": client.app[:MAX_TEXT],
         "may_control": client.may_control,
         "seconds": _ago(client.since),
-        "transmitting": over is not None and over.owner is client,
+        "transmitting": radio.transmission.owner is client,
     }
 
 
 def _link(radio: Radio) -> Document:
-    health, outage = radio.driver.health, radio.mirror.outage
+    health, outage = radio.health, radio.outage
     return {
         "outage": None if outage is None else str(outage),
         "latency": round(health.latency, 5) if outage is None and health.exchanges else None,

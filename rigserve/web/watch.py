@@ -24,7 +24,7 @@ class Watch:
 
     def note_keying(self) -> None:
         """Call on every change. This also times what the operator keys at the radio."""
-        if not self.radio.guard.transmitting:
+        if not self.radio.transmitting:
             self._earlier_overs, self._keyed_at = self.total_on_air, None
         elif self._keyed_at is None:
             self._keyed_at = trio.current_time()
@@ -50,7 +50,7 @@ class Watch:
 
     @property
     def _receiving(self) -> bool:
-        return self.radio.mirror.outage is None and not self.radio.guard.transmitting
+        return self.radio.outage is None and not self.radio.transmitting
 
     async def read_meter(self) -> None:
         try:
@@ -58,5 +58,5 @@ class Watch:
             self._strength = await self.radio.read(STRENGTH) if wanted else None
         except RigError:
             self._strength = None
-        life = max(READING_LASTS, 2 * self.radio.driver.meter_interval)
+        life = max(READING_LASTS, 2 * self.radio.meter_interval)
         self._strength_expires = trio.current_time() + life

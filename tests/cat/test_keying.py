@@ -23,6 +23,12 @@ class SlowAntenna:
     def holds_key(self):
         return self.holding
 
+    def check_motors(self):
+        assert not self.holding
+
+    def check_retune(self, first, frequency):
+        assert first == frequency
+
     def arrive(self):
         self.holding = False
         self._radio.changes.notify()
@@ -67,7 +73,7 @@ async def test_a_whole_over_in_one_write_runs_in_order(autojump_clock):
 
 async def test_a_logger_that_goes_while_keyed_is_unkeyed(autojump_clock):
     async with logging_on() as (made, logger):
-        await trio.sleep(2)
+        await trio.sleep(3)
         assert await on_air(logger, "TX;")
         await logger.stream.aclose()
         with trio.fail_after(0.2):
@@ -90,6 +96,7 @@ async def test_the_guard_refuses_as_it_does_on_any_port(autojump_clock):
         await logger.ask("FA00014074000;")
         await made.radio.set_ptt(made.client(), Ptt.ON)
         assert await logger.ask("TX;MD3;FA00014300000;MD2;FA00014074500;") == "?;?;?;"
+        assert await on_air(logger, "RX;")  # the other half of its refused key
         assert not await on_air(logger, "RX;")
 
 
@@ -176,7 +183,7 @@ async def test_morse_goes_out_without_its_padding(autojump_clock):
     async with logging_on() as (made, logger):
         assert await logger.ask("KY CQ;") == "?;"  # not in CW
         assert await logger.ask(f"MD3;KY;KY {'cq test':24};KY {'':24};") == "KY0;"
-        await until(lambda: not made.radio.guard.transmitting)
+        await until(lambda: not made.radio.transmitting)
         assert made.device.morse == "CQ TEST"
 
 

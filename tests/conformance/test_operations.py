@@ -133,7 +133,7 @@ async def test_tuner_voice_and_resets_leave_the_radio_receiving(name, autojump_c
             await one.do(ACTIONS[action])
             if action.transmits:
                 await one.until(lambda: one.device.transmitting, within=1)
-                await one.until(lambda: not one.radio.guard.transmitting, within=30)
+                await one.until(lambda: not one.radio.transmitting, within=30)
             else:
                 assert one.truth(A) != one.frequency(), action
             assert one.truth(PTT) is Ptt.OFF, action

@@ -106,7 +106,7 @@ async def test_a_value_that_the_radio_turns_down_drops_the_line_too(autojump_clo
     async with talking() as (made, _, client):
         client.send("M FAX 0 T 1\nt\n")
         assert await client.replies() == ["RPRT -1\n", "0\n"]
-        assert not made.radio.guard.transmitting
+        assert not made.radio.transmitting
 
 
 async def test_levels_channels_and_clock(autojump_clock):

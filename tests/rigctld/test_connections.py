@@ -60,7 +60,7 @@ async def test_nothing_after_q_is_run(autojump_clock):
     async with talking() as (made, _, client):
         client.send("q\nT 1\n")
         assert await client.replies() == [OK]
-        assert client.hung_up and not made.radio.guard.transmitting and not made.radio.clients
+        assert client.hung_up and not made.radio.transmitting and not made.radio.clients
 
 
 @pytest.mark.parametrize(("ending", "expected"), [("close", 7074000), ("reset", 145000000)])

@@ -9,7 +9,7 @@ from rigserve.rigctld.server import rigctld_service
 from rigserve.server.access import AccessRules
 from rigserve.server.connection import SocketConnection
 from rigserve.server.listen import Gatekeeper
-from rigserve.server.session import ONE_SHOT
+from rigserve.server.session import ONE_BURST, ONE_SHOT
 from tests.support.driver import running
 from tests.support.rigctld import OK, serving
 from tests.support.station import rig
@@ -19,13 +19,16 @@ from tests.support.station import rig
     ("after", "last_words", "ending", "stays_keyed"),
     [
         (ONE_SHOT - 0.2, "", "close", True),
-        (ONE_SHOT, "", "close", False),
+        (ONE_SHOT - 0.2, "f\n", "close", True),
+        (ONE_SHOT, "f\n", "close", False),
+        (ONE_BURST - 0.2, "", "close", True),
+        (ONE_BURST, "", "close", False),
         (0, "", "reset", False),
         (5, "\\pause 1\nq\n", "close", True),
         (5, "\\pause 1\n", "close", False),
     ],
 )
-async def test_partings(autojump_clock, after, last_words, ending, stays_keyed):
+async def test_disconnections(autojump_clock, after, last_words, ending, stays_keyed):
     async with rig() as r, serving(r.radio) as server:
         client = server.connect()
         assert await client.ask("T 1") == OK

@@ -5,7 +5,7 @@ import trio
 
 from rigserve.station.clients import DisconnectKind
 from rigserve.station.transmit.morse import sending_time
-from rigserve_backends.errors import InvalidArgument, NotAvailable, Rejected, RigError
+from rigserve_backends.errors import InvalidArgument, Rejected, RigError
 from rigserve_backends.items import FREQ, LEVEL, PTT, RAW, VFO_OP
 from rigserve_backends.link.port import ModemLine
 from rigserve_backends.vocabulary import Level, Mode, Ptt, RawCommand, Vfo, VfoOp
@@ -101,7 +101,7 @@ async def test_others_keep_off_during_an_over(autojump_clock, line):
             lambda: radio.set_mode(other, Mode.FM),
             lambda: radio.set_vfo(other, Vfo.B),
             lambda: radio.set_split(other, True),
-            lambda: radio.set_frequency(other, before.frequency + 100_010),
+            lambda: radio.set_frequency(other, before.frequency + 1_010),
             lambda: radio.perform(other, VFO_OP[VfoOp.UP], None),
             lambda: radio.perform(other, RAW, RawCommand(b"FA00007000000;")),
         ):
@@ -111,8 +111,8 @@ async def test_others_keep_off_during_an_over(autojump_clock, line):
         await radio.set_vfo(other, Vfo.A)
         await radio.set_split(other, False)
         assert radio.snapshot() == before
-        await radio.set_frequency(other, before.frequency + 100_000)
-        assert (r.device.observe(A), r.device.transmitting) == (before.frequency + 100_000, True)
+        await radio.set_frequency(other, before.frequency + 1_000)
+        assert (r.device.observe(A), r.device.transmitting) == (before.frequency + 1_000, True)
 
 
 @each_ptt
@@ -293,13 +293,6 @@ async def test_ranges_hold_during_the_over(autojump_clock):
         assert not r.device.transmitting
 
 
-async def test_keying_turned_off_is_not_a_success(autojump_clock):
-    async with rig(cat_ptt=False) as r:
-        with pytest.raises(NotAvailable):
-            await r.radio.set_ptt(r.client(), Ptt.ON)
-        assert not r.device.transmitting
-
-
 async def test_a_meter_is_read_afresh_once_keyed(autojump_clock):
     async with rig() as r:
         swr = LEVEL[Level.SWR]
@@ -322,7 +315,7 @@ async def test_morse_is_an_over_that_ends_by_itself(autojump_clock):
         await r.radio.morse.wait()
         assert b"TEST" in r.wire.sent()
         assert b"RX;" not in r.wire.sent()
-        assert (r.device.transmitting, r.radio.guard.over) == (False, None)
+        assert (r.device.transmitting, r.radio.transmitter.keyed) == (False, None)
 
 
 def test_paris_is_one_word():

@@ -87,6 +87,12 @@ class MemoryConnection(Connection):
         client = self._client
         await trio.lowlevel.checkpoint()
         await client.changes.wait_for(lambda: client.sent or client.ending)
+        return self.receive_nowait()
+
+    def receive_nowait(self):
+        client = self._client
+        if not (client.sent or client.ending):
+            return None
         if client.ending == "reset" and not client.sent:
             raise Gone("reset")
         data = bytes(client.sent[:RECEIVE_SIZE])

@@ -105,7 +105,7 @@ async def test_stop_ends_another_clients_over(autojump_clock, line):
 async def test_stop_owns_up_when_the_microphone_holds_the_radio(autojump_clock, keying):
     async with web(build_rig(**keying)) as site:
         site.device.operate(PTT, Ptt.ON)
-        await site.radio.changes.wait_for(lambda: site.radio.guard.transmitting)
+        await site.radio.changes.wait_for(lambda: site.radio.transmitting)
         reply = await site.post("stop")
         assert reply.status == 409
         assert "did not unkey" in reply.error or "still transmitting" in reply.error
@@ -133,7 +133,7 @@ async def test_a_silent_radio_neither_holds_up_another_nor_passes_for_stopped(au
         assert reply.error.endswith("; b: stopped")
         assert (await site.state())["transmission"]["unkeying"]
         silent.wire.faults.silent = False
-        await silent.radio.changes.wait_for(lambda: not silent.radio.guard.transmitting)
+        await silent.radio.changes.wait_for(lambda: not silent.radio.transmitting)
         assert not silent.device.transmitting
 
 

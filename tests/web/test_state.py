@@ -83,13 +83,13 @@ async def test_keying_at_the_radio_is_timed_with_nobody_watching(autojump_clock)
     async with web() as site:
         for _ in range(2):
             site.device.operate(PTT, Ptt.ON)
-            await site.radio.changes.wait_for(lambda: site.radio.guard.transmitting)
+            await site.radio.changes.wait_for(lambda: site.radio.transmitting)
             await trio.sleep(7)
             over = (await site.state())["transmission"]
             assert (over["by"], over["limit"]) == (None, None)
             assert over["seconds"] == pytest.approx(7, abs=0.2)
             site.device.operate(PTT, Ptt.OFF)
-            await site.radio.changes.wait_for(lambda: not site.radio.guard.transmitting)
+            await site.radio.changes.wait_for(lambda: not site.radio.transmitting)
             await trio.sleep(5)
         metrics = (await site.get("/metrics")).body.decode().splitlines()
     samples = dict(line.rsplit(" ", 1) for line in metrics)

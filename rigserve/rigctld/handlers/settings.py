@@ -18,7 +18,7 @@ _USUAL_POLL = 1.0
 def _milliseconds(radio: Radio, seconds: float | None) -> str:
     """Where the user has set no figure, how often the radio is polled stands for it."""
     if seconds is None:
-        seconds = min(radio.driver.polls.values(), default=_USUAL_POLL)
+        seconds = radio.fastest_poll or _USUAL_POLL
     return str(round(seconds * 1000))
 
 
@@ -26,8 +26,8 @@ def _conf(session: Session) -> dict[str, str]:
     radio = session.radio
     return {
         **session.port.options.conf,
-        "cache_timeout": _milliseconds(radio, radio.mirror.cache_timeout),
-        "poll_interval": _milliseconds(radio, radio.mirror.poll_interval),
+        "cache_timeout": _milliseconds(radio, radio.cache_timeout),
+        "poll_interval": _milliseconds(radio, radio.poll_interval),
     }
 
 
@@ -45,7 +45,7 @@ async def set_conf(session: Session, key: str, value: str) -> None:
     if key == "cache_timeout":
         await set_cache(session, arguments.whole(value, -1))
     else:
-        session.radio.mirror.poll_interval = arguments.whole(value, 0) / 1000 or None
+        session.radio.set_poll_interval(arguments.whole(value, 0) / 1000 or None)
 
 
 async def dump_conf(session: Session) -> Values:
@@ -58,7 +58,7 @@ async def get_cache(session: Session) -> Values:
 
 
 async def set_cache(session: Session, milliseconds: int) -> None:
-    session.radio.mirror.cache_timeout = None if milliseconds < 0 else milliseconds / 1000
+    session.radio.set_cache_timeout(None if milliseconds < 0 else milliseconds / 1000)
 
 
 async def get_twiddle(session: Session) -> Values:
@@ -73,32 +73,34 @@ async def version(session: Session) -> Values:
     return [f"rigserve {__version__}, speaking the protocol of Hamlib 4.7.2"]
 
 
-async def _settled(session: Session) -> Radio:
+async def _started(session: Session) -> Radio:
     """Some drivers learn what the radio can do only when they first reach it."""
     radio = session.radio
-    await radio.changes.wait_for(lambda: not radio.mirror.starting)
+    await radio.started()
     return radio
 
 
 async def dump_state(session: Session) -> Values:
-    return dumps.dump_state(await _settled(session), tail=session.checked_vfo)
+    radio = await _started(session)
+    session.client_session.note_handshake()
+    return dumps.dump_state(radio, tail=session.checked_vfo)
 
 
 async def dump_caps(session: Session) -> Values:
-    return dumps.dump_caps(await _settled(session)).splitlines()
+    return dumps.dump_caps(await _started(session)).splitlines()
 
 
 async def get_vfo_list(session: Session) -> Values:
-    return [choices.vfos(await _settled(session))]
+    return [choices.vfos(await _started(session))]
 
 
 async def get_modes(session: Session) -> Values:
-    radio = await _settled(session)
+    radio = await _started(session)
     return [choices.modes(radio), *dumps.bandwidth_table(radio)]
 
 
 async def get_mode_bandwidths(session: Session, mode: Mode) -> Values:
-    radio = await _settled(session)
+    radio = await _started(session)
     require_mode(radio, mode)
     widths = dumps.bandwidths(radio, mode)
     return [f"Mode={MODE_WORD[mode]}", *(f"{name}={width}Hz" for name, width in widths.items())]

@@ -1,7 +1,5 @@
 """Keying, Morse and raw commands. The radio's transmit guard judges them all."""
 
-from rigserve.station.radio import Radio
-from rigserve_backends.errors import InvalidArgument
 from rigserve_backends.hamlib_words import raw_text
 from rigserve_backends.items import RAW
 from rigserve_backends.vocabulary import Mode, Ptt, RawCommand
@@ -18,6 +16,10 @@ async def set_ptt(session: Session, ptt: Ptt) -> None:
     await session.radio.set_ptt(session.client, ptt)
 
 
+async def stop_tx(session: Session) -> None:
+    await session.radio.stop_tx(session.client)
+
+
 async def send_morse(session: Session, text: str) -> None:
     await session.radio.send_morse(session.client, text)
 
@@ -27,7 +29,7 @@ async def stop_morse(session: Session) -> None:
 
 
 async def wait_morse(session: Session) -> None:
-    await session.radio.morse.wait()
+    await session.radio.wait_morse()
 
 
 async def send_cmd(session: Session, data: bytes, ending: int | bytes | None = None) -> Values:
@@ -46,17 +48,9 @@ async def send_raw(session: Session, ending: int | bytes, data: bytes) -> Values
     return [answer or "No answer"]
 
 
-def _full_milliwatts(radio: Radio, frequency: int, mode: Mode) -> float:
-    own, real = frequency - radio.tuning.lo_freq, radio.tuning.real_mode(mode)
-    for band in radio.specs.transmit:
-        if own in band and real in band.modes and band.max_watts:
-            return band.max_watts * 1000
-    raise InvalidArgument(f"this radio has no power rating for {mode.name} at {frequency} Hz")
-
-
 async def power_to_milliwatts(session: Session, part: float, frequency: int, mode: Mode) -> Values:
-    return [round(part * _full_milliwatts(session.radio, frequency, mode))]
+    return [round(part * (session.radio.full_watts(frequency, mode) * 1000))]
 
 
 async def milliwatts_to_power(session: Session, power: int, frequency: int, mode: Mode) -> Values:
-    return [f"{min(1, power / _full_milliwatts(session.radio, frequency, mode)):f}"]
+    return [f"{min(1, power / (session.radio.full_watts(frequency, mode) * 1000)):f}"]

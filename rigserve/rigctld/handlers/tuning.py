@@ -5,14 +5,13 @@ import zlib
 from rigserve.station.radio import Radio
 from rigserve_backends.errors import InvalidArgument, NotAvailable
 from rigserve_backends.hamlib_words import MODE_WORD, VFO_BY_WORD, VFO_WORD
-from rigserve_backends.items import FUNC, MEMORY_TX_FREQ
+from rigserve_backends.items import FUNC
 from rigserve_backends.vocabulary import Func, Mode, Split, Vfo
 
 from ..command import Values
 from ..session import Session
 
 _RIG_INFO_FORMAT = "20241103 1.1.0"
-_MEMORY_SPLIT = Split(True, Vfo.MEM)
 
 
 async def _resolve(radio: Radio, word: str | None) -> Vfo | None:
@@ -91,18 +90,12 @@ async def _split_to_read(session: Session) -> Split:
 
 
 async def get_split_freq(session: Session) -> Values:
-    radio, split = session.radio, await _split_to_read(session)
-    if split == _MEMORY_SPLIT:
-        return [await radio.read(MEMORY_TX_FREQ) + radio.tuning.lo_freq]
-    return [await radio.frequency(split.tx)]
+    return [await session.radio.tx_frequency(await _split_to_read(session))]
 
 
 async def set_split_freq(session: Session, frequency: int) -> None:
-    radio, split = session.radio, await _split_to_set(session)
-    if split == _MEMORY_SPLIT:
-        await radio.write(session.client, MEMORY_TX_FREQ, frequency - radio.tuning.lo_freq)
-    else:
-        await radio.set_frequency(session.client, frequency, split.tx)
+    split = await _split_to_set(session)
+    await session.radio.set_tx_frequency(session.client, frequency, split)
     session.prepared_split = not split.on
 
 

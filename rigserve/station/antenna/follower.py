@@ -22,7 +22,7 @@ from rigserve_backends.vocabulary import Direction
 
 from ..antenna_contract import AntennaStatus
 from ..radio import Radio
-from ..transmit.over import SMALL_RETUNE
+from ..transmit.interlock import BAND_CHANGE
 from .settings import AntennaSettings
 from .status import describe
 
@@ -44,6 +44,8 @@ class _Failure:
 
 
 class Follower:
+    """Tunes one antenna after its radio, and tells the guard when it is safe to transmit into."""
+
     def __init__(self, radio: Radio, controller: Controller, settings: AntennaSettings) -> None:
         self._radio = radio
         self._controller = controller
@@ -64,35 +66,41 @@ class Follower:
 
     # The interlock
 
+    def _interlocked(self, frequency: int | None) -> bool:
+        elsewhere = frequency is not None and not self._settings.covers(frequency)
+        return not elsewhere and self._settings.interlock != "off"
+
     def holds_key(self) -> bool:
         frequency = self._radio.tuning.tx_frequency
-        elsewhere = frequency is not None and not self._settings.covers(frequency)
-        if elsewhere or self._settings.interlock == "off":
+        if not self._interlocked(frequency):
             return False
         if self._controller.outage is not None:
             raise Rejected(f"{self._name} is not answering: {self._controller.outage}")
-        due = self._following and self._call_for(frequency)
+        due = self._following and self._hurry_move(frequency)
         holds = due or not self._controller.proven_still
         if holds and self._settings.interlock == "refuse":
             raise Rejected(f"{self._name} is not in place yet")
         self._key_waits |= holds
         return holds
 
-    def check_retune(self, frequency: int) -> None:
+    def check_motors(self) -> None:
+        if self._known.motors_run and self._interlocked(self._radio.tuning.tx_frequency):
+            raise Rejected(f"the motors of {self._name} are running")
+
+    def check_retune(self, first: int | None, frequency: int) -> None:
         """The antenna cannot follow until the over ends, so it has to be fit for this already."""
-        settings, present = self._settings, self._radio.tuning.tx_frequency
-        if settings.interlock == "off" or not settings.covers(frequency):
+        if not self._interlocked(frequency):
             return
-        if present and settings.covers(present) and abs(frequency - present) <= SMALL_RETUNE:
+        if first and self._settings.covers(first) and abs(frequency - first) <= BAND_CHANGE:
             return
         in_place = not self._following or self._near(self._known.tuned_to, frequency)
         if not (in_place and self._controller.outage is None and self._controller.proven_still):
             raise Rejected(f"{self._name} is not in place there, and cannot move during an over")
 
-    def _call_for(self, frequency: int | None) -> bool:
+    def _hurry_move(self, frequency: int | None) -> bool:
         """Whether a move is due. If so, it starts without waiting for the dial to settle."""
         if self._known.parked:
-            raise Rejected(f"{self._name} is parked; `rigserve antenna resume` calls it out")
+            raise Rejected(f"{self._name} is parked; `rigserve antenna resume` extends it again")
         if frequency is None:
             raise Rejected(f"the transmit frequency is not known, so {self._name} cannot follow")
         if self._near(self._known.tuned_to, frequency):
@@ -139,7 +147,7 @@ class Follower:
                     await mirror.refresh(PTT)  # it may have been keyed by hand since the last poll
                 except RigError as error:
                     raise _NotNow(f"cannot tell whether the radio transmits: {error}") from error
-            if self._radio.guard.transmitting:
+            if self._radio.transmitting:
                 raise _NotNow(f"{self._name} is not moved while the radio transmits")
             yield
 
@@ -162,7 +170,7 @@ class Follower:
         """Where the antenna should be, if it is free to go there."""
         radio = self._radio
         frequency = radio.tuning.tx_frequency
-        if frequency is None or radio.mirror.outage is not None or radio.guard.transmitting:
+        if frequency is None or radio.mirror.outage is not None or radio.transmitting:
             return None
         free = self._following and self._known.can_tune
         return frequency if free and self._settings.covers(frequency) else None

@@ -15,7 +15,7 @@ from .status import describe
 
 
 class Standalone:
-    """The radio's mirror polls the controller, and logs its loss and return."""
+    """The antenna commands of a controller that is itself the radio, and is polled as one."""
 
     def __init__(self, radio: Radio, controller: Controller) -> None:
         self._radio = radio
@@ -34,7 +34,10 @@ class Standalone:
     def holds_key(self) -> bool:
         return not self._controller.proven_still
 
-    def check_retune(self, frequency: int) -> None:
+    def check_motors(self) -> None:
+        """There is no transmitter here."""
+
+    def check_retune(self, first: int | None, frequency: int) -> None:
         """There is no transmitter here."""
 
     async def set_direction(self, direction: Direction) -> None:

@@ -8,13 +8,14 @@ import trio
 
 from rigserve_backends.errors import Rejected, RigError
 from rigserve_backends.items import PTT, RAW, SEND_VOICE, STOP_VOICE, Action
-from rigserve_backends.link.priority import Priority
 from rigserve_backends.vocabulary import RawCommand
 
 from ..clients import Client
 from ..mirror import Mirror
 from .guard import TransmitGuard
-from .over import Over
+from .retuning import RetuneRules
+from .state import Keyed, KeyedAtRadio
+from .transmitter import Transmitter
 
 T = TypeVar("T")
 A = TypeVar("A")
@@ -24,30 +25,39 @@ TIME_TO_START = 1.0
 
 
 class ActionRunner:
-    def __init__(self, mirror: Mirror, guard: TransmitGuard) -> None:
+    """Carries out an action as a key if it transmits, and as a retune if it may retune."""
+
+    def __init__(
+        self, mirror: Mirror, transmitter: Transmitter, guard: TransmitGuard, rules: RetuneRules
+    ) -> None:
         self._mirror = mirror
         self._driver = mirror.driver
+        self._transmitter = transmitter
         self._guard = guard
+        self._rules = rules
 
     async def perform(self, client: Client, action: Action[A, T], argument: A) -> T:
         self._driver.check_action(action, argument)
+        raw = argument.data if isinstance(argument, RawCommand) else None
 
-        async def send(over: Over) -> T:
-            over.by_cat = True
-            if action is SEND_VOICE:
-                over.stop = STOP_VOICE
+        async def send(keyed: Keyed) -> T:
+            keyed.use_cat(STOP_VOICE if action is SEND_VOICE else None)
             result = await self._run(action, argument)
-            over.lasts_until = max(over.lasts_until, trio.current_time() + TIME_TO_START)
+            keyed.extend(trio.current_time() + TIME_TO_START)
             return result
 
-        if action.transmits or (
-            isinstance(argument, RawCommand) and self._driver.raw_transmits(argument.data)
-        ):
-            return await self._guard.transmit(client, send)
-        async with self._mirror.turn(Priority.WRITE):
-            self._guard.permit_action(client, action)
-            if action.retunes and self._guard.transmitting and self._driver.merged:
-                raise Rejected("this radio is not retuned while it transmits")
+        retunes = action.retunes if raw is None else self._driver.raw_retunes(raw)
+        changes = [(action, argument)] if retunes else []
+        if action.transmits or (raw is not None and self._driver.raw_transmits(raw)):
+            return await self._guard.transmit(
+                client, send, lambda: self._rules.check(client, changes)
+            )
+        async with self._rules.turn(client, changes):
+            self._guard.require_open()
+            if action.retunes:  # a raw command too, since no driver knows all that they can do
+                self._guard.require_turn(client)
+                if self._transmitter.transmitting and self._driver.merged:
+                    raise Rejected("this radio is not retuned while it transmits")
             with trio.CancelScope(shield=True):
                 if action is RAW and PTT in self._driver.getters:
                     result = await self._run_watched(client, action, argument)
@@ -57,16 +67,16 @@ class ActionRunner:
 
     async def _run_watched(self, client: Client, action: Action[A, T], argument: A) -> T:
         """No driver knows every command that keys, so look at the radio before and after."""
-        mirror, guard = self._mirror, self._guard
+        mirror = self._mirror
         with contextlib.suppress(RigError):
             await mirror.refresh(PTT)
-        operators = mirror.says_keyed and guard.over is None and guard.unkeyer.owed is None
+        operators = isinstance(self._transmitter.state, KeyedAtRadio)
         try:
             return await self._run(action, argument)
         finally:
             told = mirror.state.learnt_at(PTT) > -math.inf
             if not operators and (mirror.says_keyed or not told):
-                guard.after_raw(client, confirmed=told)
+                self._guard.after_raw(client, confirmed=told)
 
     async def _run(self, action: Action[A, T], argument: A) -> T:
         try:

@@ -1,15 +1,14 @@
-"""The transmit guard. Every way of keying, from every dialect, goes through here."""
+"""Keying and unkeying for clients. Every way of keying, from every dialect, goes through here."""
 
 import contextlib
 import logging
-import math
 from collections.abc import Awaitable, Callable, Iterator
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import trio
 
-from rigserve_backends.errors import NotAvailable, Rejected, RigError
-from rigserve_backends.items import LEVEL, PTT, SPLIT, AnyAction, AnyItem
+from rigserve_backends.errors import KeyRefused, NotAvailable, Rejected, RigError
+from rigserve_backends.items import LEVEL, PTT, STOP_MORSE, AnyItem
 from rigserve_backends.link.priority import Priority
 from rigserve_backends.vocabulary import METERS, Ptt
 
@@ -17,290 +16,307 @@ from ..clients import Client, DisconnectKind
 from ..lines import PttLine
 from ..mirror import Mirror
 from ..settings import RadioSettings
-from ..tuning import TuningView
+from ..stalls import MAX_STALL, StallWatch
 from .interlock import TxInterlock
-from .over import OWNERS_ITEMS, Over, disturbs
+from .state import Keyed, WaitingKey
+from .transmitter import Transmitter
 from .unkeyer import Unkeyer
 
 T = TypeVar("T")
 
 MAX_HOLD = 8.0
 """Seconds a key waits for an antenna. Clients give up on a reply after 10."""
-LOOK_EVERY = 0.2
-"""Seconds between looks at whether an over has ended by itself."""
+STOPPING = "rigserve is stopping"
 
 log = logging.getLogger(__name__)
 
 
 class TransmitGuard:
+    """Decides whether and when a client may key or unkey, and sends the key."""
+
     def __init__(
-        self, mirror: Mirror, tuning: TuningView, settings: RadioSettings, line: PttLine | None
+        self,
+        mirror: Mirror,
+        transmitter: Transmitter,
+        interlock: TxInterlock,
+        unkeyer: Unkeyer,
+        stalls: StallWatch,
+        settings: RadioSettings,
+        line: PttLine | None,
     ) -> None:
-        self.over: Over | None = None
-        self._clearance = TxInterlock(mirror, tuning, settings.tx_ranges)
-        self.antennas = self._clearance.antennas
-        self.unkeyer = Unkeyer(mirror, line, settings.keyed_marker)
-        self.jobs = (self.unkeyer.run, self._enforce_limits, self._notice_ends)
         self._mirror = mirror
         self._driver = mirror.driver
-        self._changes = mirror.changes
-        self._tuning = tuning
+        self._transmitter = transmitter
+        self._interlock = interlock
+        self._unkeyer = unkeyer
+        self._stalls = stalls
         self._settings = settings
         self._line = line
-        self._attempts: dict[trio.CancelScope, Client | None] = {}
-        self._closed = False
+        self._closed_because: str | None = None
+        self._warned_of_status = False
         mirror.on_outage.append(lambda: self.end("the radio has gone offline"))
         mirror.state.listeners.append(self._expire_meters)
+        stalls.on_wake.append(lambda: self.end("the computer has been asleep"))
         if line is not None:
             line.link.on_close.append(self._line_lost)
-        if settings.keyed_marker is not None and settings.keyed_marker.exists():
-            self.presume_keyed()
-
-    def presume_keyed(self) -> None:
-        """An earlier process may have left the radio on the air. Call before `run`."""
-        self.unkeyer.owed = Over("an earlier run", 0, by_cat=True)
-        if self._line is not None:
-            self._line.presume_high()
-
-    @property
-    def can_key(self) -> bool:
-        return self._line is not None or (self._settings.cat_ptt and PTT in self._driver.setters)
 
     @property
     def keys_by_line(self) -> bool:
         return self._line is not None
 
     @property
-    def transmitting(self) -> bool:
-        """Whether the radio is or may be on the air, whoever keyed it."""
-        owed = self.unkeyer.owed
-        if self.over is not None or (owed is not None and owed.keyed_by):
-            return True
-        return self._mirror.says_keyed
+    def can_key(self) -> bool:
+        return self.keys_by_line or self._keys_by_cat
+
+    @property
+    def _keys_by_cat(self) -> bool:
+        return self._line is None and self._settings.cat_ptt and PTT in self._driver.setters
+
+    # Keying
 
     async def key(self, client: Client, ptt: Ptt) -> None:
-        if not self.can_key:
-            raise NotAvailable("there is no way to key this radio; choose one with -P")
+        """Press PTT. With keying turned off, as for VOX, that is an over with nothing sent."""
+        if not self.can_key and self._settings.cat_ptt:
+            raise NoWayToKey("this radio has no PTT command; key it with -P RTS or -P DTR")
 
-        async def press(over: Over) -> None:
+        async def press(keyed: Keyed) -> None:
             if self._line is not None:
-                over.by_line = True
+                keyed.use_line()
                 await self._line.key()
-            else:
-                over.by_cat = True
+            elif self._keys_by_cat:
+                keyed.use_cat()
                 chooses = self._driver.specs.chooses_ptt_audio
                 await self._driver.write(PTT, ptt if chooses else Ptt.ON)
-            over.held = True
+                self._warn_if_it_cannot_tell()
+            keyed.hold_ptt()
             self._expire_meters(PTT)
 
-        await self.transmit(client, press)
+        client.key_was_refused = False
+        try:
+            await self.transmit(client, press)
+        except Rejected:
+            client.key_was_refused = True
+            raise
         if self._settings.post_ptt_delay:
             await trio.sleep(self._settings.post_ptt_delay)
 
-    async def transmit(self, client: Client, send: Callable[[Over], Awaitable[T]]) -> T:
-        """Call `send`, which puts the radio on the air, if and when that is allowed."""
-        deadline = trio.current_time() + MAX_HOLD
+    async def transmit(
+        self,
+        client: Client,
+        send: Callable[[Keyed], Awaitable[T]],
+        check: Callable[[], None] = lambda: None,
+    ) -> T:
+        """Call `send`, which puts the radio on the air, if and when that is allowed.
+
+        `check` is the caller's own condition. It raises, and is asked once the radio is online.
+        """
+        deadline, sent_at = trio.current_time() + MAX_HOLD, client.sent_at
+        self.require_turn(client)
         try:
-            with self._attempt(client):
+            with self._transmitter.request_key(client) as key:
+                if self._interlock.antenna_moves:
+                    self._transmitter.hold(key)
                 await self._mirror.ready()
-                if self.unkeyer.owed is not None:
-                    async with self.unkeyer.keying:  # let an unkey on its way arrive
-                        pass
+                await self._unkeyer.wait_idle()
                 while True:
                     async with self._mirror.turn(Priority.KEY):
-                        if self.over is None:
-                            await self._clearance.look()
-                        self.admit(client)
+                        if self._transmitter.keyed is None:
+                            await self._interlock.look()
+                        check()
+                        self._check_fresh(client, sent_at)
+                        self._admit(client)
                         if not self._antenna_holds(client):
-                            return await self._send(self._claim(client), send)
-                    await self._wait_for_antennas(client, deadline)
+                            await trio.lowlevel.checkpoint_if_cancelled()
+                            return await self._send(self._transmitter.key(key), send, client)
+                    await self._wait_for_antennas(key, client, deadline)
         except RigError:
-            if self._mirror.outage is None and self.unkeyer.owed is not None:
+            if self._mirror.outage is None:
                 with contextlib.suppress(RigError):
-                    await self.unkeyer.settle()
+                    await self._unkeyer.send_unkey()
             raise
 
-    async def prolong(self, over: Over, send: Callable[[Over], Awaitable[object]]) -> None:
+    async def prolong(self, keyed: Keyed, send: Callable[[Keyed], Awaitable[object]]) -> None:
         """Call `send` to add to an over, unless that has ended."""
-        with self._attempt(None):
+        with self._transmitter.request_key(None):
             async with self._mirror.turn(Priority.WRITE):
-                if self.over is over:
-                    await self._send(over, send)
+                if self._transmitter.keyed is keyed:
+                    await self._send(keyed, send, None)
 
     def after_raw(self, client: Client, *, confirmed: bool) -> None:
         """A raw command that was not expected to key the radio has done so, or may have."""
-        if self.over is not None:
-            self.over.by_cat = True  # dropping a keying line might no longer be enough
-        elif not confirmed or self.unkeyer.owed is not None:
-            self.unkeyer.owe(Over("", trio.current_time(), by_cat=True))
+        transmitter = self._transmitter
+        if transmitter.keyed is not None:
+            transmitter.keyed.use_cat()  # dropping a keying line might no longer be enough
+        elif not confirmed or transmitter.unkeying is not None:
+            transmitter.request_unkey("a raw command may have keyed it", by_cat=True)
         else:
-            self._claim(client).by_cat = True
+            with transmitter.request_key(client) as key:
+                transmitter.key(key).use_cat()
             try:
-                self.admit(client)
-                if self._clearance.antenna_holds():
+                self._check_fresh(client, client.sent_at)
+                self._admit(client)
+                if self._interlock.antenna_holds():
                     raise Rejected("a raw command keyed it with the antenna out of place")
             except Rejected as breach:
                 self.end(str(breach))
 
-    def admit(self, client: Client) -> None:
+    def require_open(self) -> None:
+        if self._closed_because is not None:
+            raise Rejected(self._closed_because)
+
+    def require_turn(self, client: Client) -> None:
+        for over in self._transmitter.overs:
+            if over.owner not in (client, None):
+                raise Rejected(f"{over.owner} is transmitting")
+
+    def _check_fresh(self, client: Client, sent_at: float | None) -> None:
+        """Raise if the key is stale: its sender can no longer be counting on it."""
+        if client.has_given_up():
+            raise Rejected("the key is stale: its client has stopped waiting for it")
+        if sent_at is not None and sent_at < self._stalls.last_ended():
+            raise Rejected(f"the key is stale: rigserve was held up for over {MAX_STALL:g} s")
+
+    def _admit(self, client: Client) -> None:
         """Raise unless this client may transmit, here and now."""
-        if self._closed or client.disconnect_kind is DisconnectKind.ABRUPT:
-            raise Rejected("rigserve is stopping" if self._closed else "the client has gone")
-        if self.unkeyer.owed is not None:
+        self.require_open()
+        if client.disconnect_kind not in (None, DisconnectKind.POLITE):
+            raise Rejected("the client has gone")
+        if self._transmitter.unkeying is not None:
             raise Rejected("the radio has not confirmed the last unkey")
-        if self.over is not None:
-            self.over.keep_for_owner(client)
-        self._clearance.check_range(self._tuning.tx_frequency)
+        self.require_turn(client)
+        self._interlock.check_tx_range()
 
-    def permits_write(self, client: Client, item: AnyItem, value: Any) -> bool:
-        """Raise if an over forbids this write. False if it should pass without being sent."""
-        if self.over is None or item not in OWNERS_ITEMS:
-            return True
-        old = self._tuning.split if item is SPLIT else self._mirror.state.get(item)
-        if value == old:
-            return False
-        if disturbs(item, old, value):
-            self.over.keep_for_owner(client)
-        self._clearance.check_retune(self._tuning.tx_frequency_after(item, value))
-        return True
-
-    def permit_action(self, client: Client, action: AnyAction) -> None:
-        if self._closed:
-            raise Rejected("rigserve is stopping")
-        if self.over is not None and action.retunes:
-            self.over.keep_for_owner(client)
-
-    async def unkey(self) -> None:
-        """Somebody asked for receive. That is sent even if rigserve did not key the radio."""
-        was_ours = self.over is not None
-        self.end(None)
-        by_cat = self._line is None and self.can_key
-        self.unkeyer.owe(Over("", trio.current_time(), by_cat=by_cat))
-        if by_cat:
-            await self._mirror.ready()
-        await self.unkeyer.settle()
-        if self._line is not None and self._mirror.outage is None:
-            await self.unkeyer.see_it_receive(patient=was_ours)
-
-    def end(self, reason: str | None) -> None:
-        """Drop every key that waits, and have the over, if there is one, unkeyed."""
-        for attempt in self._attempts:
-            attempt.cancel()
-        over, self.over = self.over, None
-        if over is not None:
-            self.unkeyer.owe(over)
-            if reason:
-                log.warning("unkeying %s: %s", self._mirror.name, reason)
-            over.pass_to(None)
-
-    def close(self) -> None:
-        self._closed = True
-        self.end("rigserve is stopping")
-
-    def client_left(self, client: Client) -> None:
-        owns = self.over is not None and self.over.owner is client
-        if client.disconnect_kind is DisconnectKind.ABRUPT:
-            for attempt, asker in self._attempts.items():
-                if asker is client:
-                    attempt.cancel()
-            if owns:
-                self.end(f"{client} has gone")
-        elif owns and self.over is not None:
-            self.over.pass_to(None)
-
-    @contextlib.contextmanager
-    def _attempt(self, client: Client | None) -> Iterator[None]:
-        with trio.CancelScope() as scope:
-            self._attempts[scope] = client
-            try:
-                yield
-            finally:
-                del self._attempts[scope]
-        if scope.cancelled_caught:
-            raise Rejected("keying was called off by an unkey or a disconnection")
-
-    def _claim(self, client: Client) -> Over:
-        if self.over is None:
-            self.unkeyer.mark(True)
-            self.over = Over(str(client), trio.current_time())
-        self.over.keyed_by = str(client)
-        self.over.pass_to(None if client.disconnect_kind else client)
-        self._changes.notify()
-        return self.over
-
-    async def _send(self, over: Over, send: Callable[[Over], Awaitable[T]]) -> T:
+    async def _send(
+        self, keyed: Keyed, send: Callable[[Keyed], Awaitable[T]], client: Client | None
+    ) -> T:
         try:
-            async with self.unkeyer.keying:
-                result = await send(over)
+            async with self._unkeyer.keying:
+                result = await send(keyed)
+                if client is not None and not keyed.confirmed:
+                    self._check_fresh(client, None)  # its goodbye may have been just behind
+                keyed.confirm()
                 await trio.lowlevel.checkpoint_if_cancelled()
                 return result
-        except BaseException as error:  # the radio may have heard it all the same
-            if self.over is over:
-                self.end(f"keying failed: {error}" if isinstance(error, Exception) else None)
+        except BaseException as error:
+            if self._transmitter.keyed is keyed:
+                self._after_failure(keyed, error)
             raise
         finally:
-            self._changes.notify()
+            self._mirror.changes.notify()
+
+    def _after_failure(self, keyed: Keyed, error: BaseException) -> None:
+        if isinstance(error, KeyRefused) and not keyed.confirmed:
+            # Nothing of ours is on the air, and an unkey might end somebody else's over.
+            self._transmitter.finish(f"the key was refused: {error}")
+        elif isinstance(error, Exception):  # the radio may have heard it all the same
+            self.end(f"keying failed: {error}")
+        else:
+            self.end("keying was called off", quietly=True)
 
     def _antenna_holds(self, client: Client) -> bool:
-        if self.over is not None and self.over.held:
+        keyed = self._transmitter.keyed
+        if keyed is not None and keyed.ptt_down:
             return False
-        holds = self._clearance.antenna_holds()
+        holds = self._interlock.antenna_holds()
         if holds and client.disconnect_kind:
             raise Rejected("the client left while the antenna was moving")
         return holds
 
-    async def _wait_for_antennas(self, client: Client, deadline: float) -> None:
+    async def _wait_for_antennas(self, key: WaitingKey, client: Client, deadline: float) -> None:
+        self._transmitter.hold(key)
         with trio.move_on_at(deadline) as waiting:
-            await self._changes.wait_for(lambda: not self._antenna_holds(client))
+            await self._mirror.changes.wait_for(lambda: not self._antenna_holds(client))
         if waiting.cancel_called:
             raise Rejected(f"the antenna was still not in place after {MAX_HOLD:g} s")
+
+    def _warn_if_it_cannot_tell(self) -> None:
+        if PTT in self._driver.getters and not self._transmitter.ever_shown:
+            if not self._warned_of_status:
+                log.warning(
+                    "%s took the key but does not show that it transmits; "
+                    "it counts as keyed until it is unkeyed",
+                    self._mirror.name,
+                )
+            self._warned_of_status = True
+
+    # Unkeying
+
+    async def unkey(self, client: Client) -> None:
+        """A program's ordinary request for receive, which may not be meant for another's over."""
+        transmitter = self._transmitter
+        after_refusal, client.key_was_refused = client.key_was_refused, False
+        owner = transmitter.owner
+        if owner is not client and transmitter.unkeying is None and after_refusal:
+            log.debug("%s: passed over the unkey after the refused key", client)
+        elif owner not in (client, None) and self._settings.unkey_by == "owner":
+            log.info("%s: %s may not unkey %s (--unkey-by)", self._mirror.name, client, owner)
+        else:
+            await self.stop_tx(client)
+
+    async def stop_tx(self, client: Client) -> None:
+        """Unkey, whoever keyed. That is sent even if rigserve did not key the radio."""
+        owner, was_ours = self._transmitter.owner, self._transmitter.keyed is not None
+        if owner not in (client, None):
+            log.warning("unkeying %s: %s cut the over of %s", self._mirror.name, client, owner)
+        by_cat = self._keys_by_cat
+        self._transmitter.cancel_keys()
+        self._transmitter.request_unkey(f"unkeyed by {client}", by_cat=by_cat)
+        if by_cat:
+            await self._mirror.ready()
+        await self._unkeyer.send_unkey()
+        if self._line is not None and self._mirror.outage is None:
+            await self._unkeyer.read_back(patient=was_ours)
+
+    def end(self, reason: str, *, quietly: bool = False) -> None:
+        """Drop every key that waits, and have whatever rigserve has keyed unkeyed."""
+        self._transmitter.cancel_keys()
+        if self._transmitter.keyed is not None:
+            self._transmitter.request_unkey(reason)
+            if not quietly:
+                log.warning("unkeying %s: %s", self._mirror.name, reason)
+
+    def presume_keyed(self) -> None:
+        """An earlier process may have left the radio on the air. Call before it is run."""
+        self._transmitter.request_unkey("an earlier run left it keyed", by_cat=True, ours=True)
+        if self._line is not None:
+            self._line.presume_high()
+
+    def close(self, reason: str = STOPPING) -> None:
+        """End the over, and refuse every key from now on."""
+        self._closed_because = reason
+        self.end(reason)
+
+    @contextlib.contextmanager
+    def closed(self, reason: str) -> Iterator[None]:
+        """The same as `close`, for the length of a block."""
+        self.close(self._closed_because or reason)
+        try:
+            yield
+        finally:
+            if self._closed_because == reason:
+                self._closed_because = None
+
+    def client_left(self, client: Client) -> None:
+        transmitter, keyed = self._transmitter, self._transmitter.keyed
+        if client.disconnect_kind is not DisconnectKind.POLITE:
+            in_order = client.disconnect_kind is DisconnectKind.CLOSED
+            if keyed is None or keyed.over.owner is not client:
+                transmitter.cancel_keys(client)
+            elif in_order and keyed.confirmed and keyed.stop is STOP_MORSE and keyed.sounding:
+                keyed.end_with_morse()
+            else:
+                self.end(f"{client} has gone")
+        transmitter.disown(client)
 
     def _expire_meters(self, item: AnyItem) -> None:
         if item is PTT:
             self._mirror.state.expire(*(LEVEL[meter] for meter in METERS))
 
     def _line_lost(self, error: RigError) -> None:
-        if self.over is not None and self.over.by_line:
+        keyed = self._transmitter.keyed
+        if keyed is not None and keyed.by_line:
             self.end(str(error))
 
-    async def _enforce_limits(self) -> None:
-        timeout = self._settings.tx_timeout or math.inf
-        while True:
-            with trio.move_on_at(self.over.started + timeout if self.over else math.inf):
-                await self._changes.wait()
-            if self.over is None:
-                continue
-            try:
-                if trio.current_time() >= self.over.started + timeout:
-                    raise Rejected(f"on the air for {timeout:g} s, the limit of --tx-timeout")
-                self._clearance.check_range(self._tuning.tx_frequency)
-            except Rejected as breach:
-                self.end(str(breach))
 
-    async def _notice_ends(self) -> None:
-        while True:
-            await self._changes.wait_for(lambda: self.over)
-            await trio.sleep(LOOK_EVERY)
-            over = self.over
-            if over is None or not self._may_have_ended(over):
-                continue
-            with contextlib.suppress(RigError):
-                async with self._mirror.turn(Priority.READ):
-                    await self._mirror.refresh(PTT)
-                    receiving = not self._mirror.says_keyed
-                    if receiving and self.over is over and self._may_have_ended(over):
-                        self._finish(over)
-
-    def _may_have_ended(self, over: Over) -> bool:
-        if over.held:
-            return not over.by_line and self._mirror.state.get(PTT) is Ptt.OFF
-        return not over.morse and trio.current_time() >= over.lasts_until
-
-    def _finish(self, over: Over) -> None:
-        if over.held:
-            self.end("the radio went back to receive by itself")
-            return
-        over.pass_to(None)
-        self.over = None
-        self.unkeyer.mark(False)
-        self._changes.notify()
+class NoWayToKey(NotAvailable):
+    """The radio has no PTT command, and no keying line was chosen."""

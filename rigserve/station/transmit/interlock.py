@@ -9,8 +9,13 @@ from ..antenna_contract import Antenna
 from ..mirror import Mirror
 from ..tuning import TuningView
 
+BAND_CHANGE = 100_000
+"""Hertz beyond which a retune counts as a change of band."""
+
 
 class TxInterlock:
+    """Judges the transmit frequency by `--tx-ranges` and by the antennas, whoever is asking."""
+
     def __init__(
         self, mirror: Mirror, tuning: TuningView, ranges: tuple[tuple[int, int], ...]
     ) -> None:
@@ -20,23 +25,34 @@ class TxInterlock:
         self._ranges = ranges
 
     async def look(self) -> None:
-        """The dial may have moved since the last poll. Only for the holder of a turn."""
+        """Read the transmit frequency, as the dial may have moved. Only for a turn's holder."""
         if self._ranges or self.antennas:
             now = trio.current_time()
             await self._mirror.refresh(VFO, SPLIT, since=now)
             await self._mirror.refresh(self._tuning.tx_item(self._tuning.split), since=now)
 
+    @property
+    def antenna_moves(self) -> bool:
+        return any(antenna.status().moving for antenna in self.antennas)
+
     def antenna_holds(self) -> bool:
-        """Raises if waiting cannot help."""
+        """Whether a key must wait for an antenna. Raises if waiting cannot help."""
         holds = [antenna.holds_key() for antenna in self.antennas]  # each must start its move
         return any(holds)
 
-    def check_retune(self, frequency: int | None) -> None:
-        """Raise unless a radio that is on the air may move there."""
-        self.check_range(frequency)
+    def check_motors(self) -> None:
+        """Raise if the antenna that the radio transmits into is seen to move."""
+        for antenna in self.antennas:
+            antenna.check_motors()
+
+    def check_retune(self, first: int | None, frequency: int | None) -> None:
+        """Raise unless the antennas can take an over that began on `first` to this frequency."""
         if frequency is not None:
             for antenna in self.antennas:
-                antenna.check_retune(frequency)
+                antenna.check_retune(first, frequency)
+
+    def check_tx_range(self) -> None:
+        self.check_range(self._tuning.tx_frequency)
 
     def check_range(self, frequency: int | None) -> None:
         if not self._ranges:

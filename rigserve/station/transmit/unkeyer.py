@@ -2,7 +2,6 @@
 
 import contextlib
 import logging
-from pathlib import Path
 
 import trio
 
@@ -13,7 +12,8 @@ from rigserve_backends.vocabulary import Ptt
 
 from ..lines import PttLine
 from ..mirror import Mirror
-from .over import Over
+from .state import Unkeying
+from .transmitter import Transmitter
 
 RETRY_EVERY = 0.25
 CHANGE_OVER = 0.2
@@ -23,57 +23,64 @@ log = logging.getLogger(__name__)
 
 
 class Unkeyer:
-    """Holds the unkey that the radio is owed, and delivers it."""
+    """Sends the unkey that is due, again and again until the radio confirms it."""
 
-    def __init__(self, mirror: Mirror, line: PttLine | None, marker: Path | None) -> None:
-        self.owed: Over | None = None
+    def __init__(self, mirror: Mirror, transmitter: Transmitter, line: PttLine | None) -> None:
         self.keying = trio.Lock()
         """Held while a key or an unkey is on its way, so that neither overtakes the other."""
         self._mirror = mirror
         self._driver = mirror.driver
+        self._transmitter = transmitter
         self._line = line
-        self._marker = marker
         self._failure_logged = False
 
-    def mark(self, keyed: bool) -> None:
-        if self._marker is None:
+    async def run(self) -> None:
+        while True:
+            await self._mirror.changes.wait_for(
+                lambda: self._transmitter.unkeying and not self._mirror.starting
+            )
+            try:
+                await self.send_unkey()
+            except RigError:
+                await trio.sleep(RETRY_EVERY)
+
+    async def send_unkey(self) -> None:
+        """Make one attempt, if an unkey is due. If this raises, it is due still."""
+        if self._transmitter.unkeying is None:
             return
-        try:
-            if keyed:
-                self._marker.touch()
-            else:
-                self._marker.unlink(missing_ok=True)
-        except OSError as error:
-            log.warning("cannot update %s: %s", self._marker, error.strerror)
-
-    def owe(self, over: Over) -> None:
-        if self.owed is None:
-            self.owed = over
-        else:
-            self.owed.by_cat |= over.by_cat
-        self._mirror.changes.notify()
-
-    async def settle(self) -> None:
-        """Deliver the unkey, if one is owed. If this raises, it is owed still."""
         async with self.keying:
-            over = self.owed
-            if over is None:
+            unkeying = self._transmitter.unkeying
+            if unkeying is None:
                 return
             try:
                 with urgency(Priority.UNKEY), self._mirror.containing_faults():
                     try:
                         await self._release_line()
                     finally:
-                        await self._release_by_cat(over)
+                        await self._release_by_cat(unkeying)
             except RigError as error:
-                self._note_failure(over, error)
+                self._note_failure(unkeying, error)
                 raise
             if self._failure_logged:
                 log.warning("%s is unkeyed at last", self._mirror.name)
-            self._paid()
+            self._confirmed()
 
-    async def see_it_receive(self, *, patient: bool) -> None:
-        """A line confirms nothing, and a poll in flight may have brought the state from before."""
+    async def insist(self) -> None:
+        """Return once nothing that rigserve keyed is on the air."""
+        while self._transmitter.left_keyed:
+            try:
+                await self.send_unkey()
+            except RigError:
+                await trio.sleep(RETRY_EVERY)
+
+    async def wait_idle(self) -> None:
+        """Let an unkey that is on its way arrive."""
+        if self._transmitter.unkeying is not None:
+            async with self.keying:
+                pass
+
+    async def read_back(self, *, patient: bool) -> None:
+        """Ask the radio whether it receives, since lowering a keying line confirms nothing."""
         deadline = trio.current_time() + (CHANGE_OVER if patient else 0)
         with contextlib.suppress(RigError):
             async with self._mirror.turn(Priority.WRITE):
@@ -82,27 +89,23 @@ class Unkeyer:
                     await trio.sleep(CHANGE_OVER / 10)
                     await self._mirror.refresh(PTT)
 
-    async def line_tried(self) -> None:
-        """Wait until a keying line that is owed an unkey has had its chance to open."""
-        if self.owed is not None and self._line is not None:
+    async def wait_for_line(self) -> None:
+        """Wait until a keying line that has to be lowered has had its chance to open."""
+        if self._transmitter.unkeying is not None and self._line is not None:
             await self._line.link.tried()
 
-    async def settled(self) -> None:
-        await self._mirror.changes.wait_for(lambda: self.owed is None)
+    def _confirmed(self) -> None:
+        self._failure_logged = False
+        self._transmitter.confirm_unkey()
 
-    def _paid(self) -> None:
-        self.owed, self._failure_logged = None, False
-        self.mark(False)
-        self._mirror.changes.notify()
-
-    def _note_failure(self, over: Over, error: RigError) -> None:
-        if isinstance(error, Rejected) and not over.keyed_by:
-            self._paid()  # the operator holds the radio on the air, and is left to it
+    def _note_failure(self, unkeying: Unkeying, error: RigError) -> None:
+        if isinstance(error, Rejected) and not unkeying.ours:
+            self._confirmed()  # the operator holds the radio on the air, and is left to it
             return
-        if over.keyed_by and not self._failure_logged:
+        if unkeying.ours and not self._failure_logged:
             log.error("%s may still be transmitting; retrying: %s", self._mirror.name, error)
             self._failure_logged = True
-        if over.by_cat and isinstance(error, NoAnswer | LinkDown):
+        if unkeying.by_cat and isinstance(error, NoAnswer | LinkDown):
             self._mirror.go_offline(error)  # so that nothing else is sent until it is through
 
     async def _release_line(self) -> None:
@@ -110,26 +113,18 @@ class Unkeyer:
             await self._line.unkey()
             self._mirror.state.expire(PTT)
 
-    async def _release_by_cat(self, over: Over) -> None:
-        if not over.by_cat:
+    async def _release_by_cat(self, unkeying: Unkeying) -> None:
+        if not unkeying.by_cat:
             return
-        if over.stop in self._driver.actions and over.stop is not None:
+        if unkeying.stop is not None and unkeying.stop in self._driver.actions:
             with contextlib.suppress(Rejected):
                 await self._receive()
             async with self._mirror.turn(Priority.UNKEY, offline_too=True):
                 with contextlib.suppress(Rejected):
-                    await self._driver.perform(over.stop, None)
+                    await self._driver.perform(unkeying.stop, None)
         await self._receive()
-        over.by_cat = False
+        self._transmitter.note_cat_unkeyed()
 
     async def _receive(self) -> None:
         if PTT in self._driver.setters:
             await self._driver.write(PTT, Ptt.OFF)
-
-    async def run(self) -> None:
-        while True:
-            await self._mirror.changes.wait_for(lambda: self.owed and not self._mirror.starting)
-            try:
-                await self.settle()
-            except RigError:
-                await trio.sleep(RETRY_EVERY)

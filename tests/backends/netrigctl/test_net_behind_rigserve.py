@@ -62,7 +62,7 @@ async def test_changes_are_pushed_and_polling_is_slow(autojump_clock):
             far.device.operate(item, value)
             await follows(near, far, within=0.01)
             await trio.sleep(0.3)
-        assert (near.radio.tuning.tx_frequency, near.radio.guard.transmitting) == (21_035_000, True)
+        assert (near.radio.tuning.tx_frequency, near.radio.transmitting) == (21_035_000, True)
         exchanges = near.radio.driver.health.exchanges
         await trio.sleep(10)
         assert near.radio.driver.health.exchanges - exchanges < 60
