@@ -19,11 +19,12 @@ from .jobs import keep_running
 from .lines import CarrierLine, PttLine
 from .logs import Throttle
 from .settings import RadioSettings
-from .snapshot import Refusal, Snapshot, Transmission
+from .snapshot import PastTransmission, Refusal, Snapshot, Transmission
 from .stalls import StallWatch
 from .supervisor import UNKEY_TIMEOUT, Supervisor
 from .transmit.actions import ActionRunner
 from .transmit.guard import NoWayToKey, TransmitGuard
+from .transmit.history import TxHistory
 from .transmit.interlock import TxInterlock
 from .transmit.marker import KeyedMarker
 from .transmit.morse import MorseSender
@@ -71,6 +72,7 @@ class Radio(RadioView):
 
         mirror, tuning = self.mirror, self.tuning
         self.transmitter = transmitter = Transmitter(mirror, tuning, self._marker)
+        self._history = TxHistory(transmitter)
         interlock = TxInterlock(mirror, tuning, settings.tx_ranges)
         rules = RetuneRules(mirror, tuning, transmitter, interlock, settings)
         self.antennas = interlock.antennas
@@ -266,6 +268,11 @@ class Radio(RadioView):
                 by = str((over and over.keyed_by) or "an earlier run") if ours else None
                 return Transmission(by, unkeying=True)
         return Transmission()
+
+    @property
+    def transmissions(self) -> tuple[PastTransmission, ...]:
+        """The last 100 overs that have ended, newest first. `changes` tells of each new one."""
+        return self._history.newest_first
 
     @property
     def unkey_pending(self) -> bool:

@@ -1,6 +1,7 @@
 """A radio at one moment, for those who show it or pass it on."""
 
 from dataclasses import dataclass
+from datetime import datetime
 
 from rigserve_backends.vocabulary import Mode, Vfo
 
@@ -33,6 +34,24 @@ class Transmission:
     time_limit: float = 0
     """Seconds; 0 for none."""
     unkeying: bool = False
+
+
+@dataclass(frozen=True)
+class PastTransmission:
+    """An over that has ended."""
+
+    time: datetime
+    """When it began, in UTC."""
+    program: str | None
+    """None if it was keyed at the radio or by VOX. A client may have written this."""
+    frequency: int | None
+    """Where it began, in hertz."""
+    mode: Mode | None
+    seconds: float
+    max_swr: float | None
+    """None if the SWR was not read."""
+    reason: str
+    """Why it ended."""
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import random
 
 import pytest
 import trio
-from hypothesis import note, settings
+from hypothesis import Phase, note, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
@@ -298,10 +298,12 @@ class Station(RuleBasedStateMachine):
 @pytest.mark.parametrize("setup", SETUPS)
 def test_the_invariants_hold(setup, caplog):
     overs, examples = [], settings().max_examples // 12
+    # Shrinking takes many minutes a failure, so only the thorough profile does it.
+    phases = [Phase.generate] if settings().derandomize else settings().phases
     with caplog.at_level(logging.ERROR):
         run_state_machine_as_test(
             functools.partial(Station, SETUPS[setup], overs),
-            settings=settings(max_examples=examples, stateful_step_count=20),
+            settings=settings(max_examples=examples, stateful_step_count=20, phases=phases),
         )
     assert "internal error" not in caplog.text
     assert sum(overs) > len(overs), "the rules never got the radio on the air"

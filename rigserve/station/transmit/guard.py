@@ -207,7 +207,7 @@ class TransmitGuard:
     def _after_failure(self, keyed: Keyed, error: BaseException) -> None:
         if isinstance(error, KeyRefused) and not keyed.confirmed:
             # Nothing of ours is on the air, and an unkey might end somebody else's over.
-            self._transmitter.finish(f"the key was refused: {error}")
+            self._transmitter.withdraw()
         elif isinstance(error, Exception):  # the radio may have heard it all the same
             self.end(f"keying failed: {error}")
         else:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import trio
 
 from rigserve_backends.items import AnyAction
+from rigserve_backends.vocabulary import Mode
 
 from ..clients import Client
 
@@ -28,6 +29,8 @@ class Over:
     """Where it went on the air."""
     home_frequency: int | None = None
     """Where its owner or the dial last put it. Other clients' retunes are measured from here."""
+    mode: Mode | None = None
+    max_swr: float | None = None
     end_reason: str = ""
 
 

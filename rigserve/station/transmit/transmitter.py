@@ -13,7 +13,8 @@ from collections.abc import Callable, Iterator
 import trio
 
 from rigserve_backends.errors import Rejected
-from rigserve_backends.items import AnyItem
+from rigserve_backends.items import LEVEL, AnyItem
+from rigserve_backends.vocabulary import Level
 
 from ..clients import Client
 from ..mirror import Mirror
@@ -22,6 +23,7 @@ from .marker import KeyedMarker
 from .state import Keyed, KeyedAtRadio, Over, Receiving, State, Unkeying, WaitingKey
 
 BACK_ON_RECEIVE = "the radio went back to receive"
+SWR = LEVEL[Level.SWR]
 
 
 class KeyCancelled(Rejected):
@@ -122,6 +124,7 @@ class Transmitter:
             keyed.over.owner = None
             keyed.over.started = trio.current_time()
             keyed.over.first_frequency = keyed.over.frequency
+            keyed.over.mode = self._tuning.mode(self._tuning.split.tx)
             self._enter(keyed, f"{key.client} keyed as well")
         key.over = keyed.over
         keyed.over.keyed_by = key.client
@@ -136,9 +139,16 @@ class Transmitter:
                 self._set_owner(over, None)
 
     def finish(self, reason: str) -> None:
-        """rigserve's over has ended, or never began, and so needs no unkey."""
+        """rigserve's over has ended by itself, and so needs no unkey."""
         assert isinstance(self._state, Keyed)
         self._state.over.end_reason = reason
+        self._release()
+
+    def withdraw(self) -> None:
+        """The key was refused, so its over never began and needs no unkey."""
+        assert isinstance(self._state, Keyed)
+        self._set_owner(self._state.over, None)
+        self._state = Receiving()
         self._release()
 
     def request_unkey(self, reason: str, *, by_cat: bool = False, ours: bool = False) -> None:
@@ -163,6 +173,12 @@ class Transmitter:
     def confirm_unkey(self) -> None:
         assert isinstance(self._state, Unkeying)
         self._release()
+
+    def note_swr(self) -> None:
+        """The SWR meter has just been read."""
+        over, swr = self._state.over, self._mirror.state.get(SWR)
+        if over is not None and swr is not None and self.unkeying is None:
+            over.max_swr = max(swr, over.max_swr or swr)
 
     @contextlib.contextmanager
     def retuning(self, client: Client) -> Iterator[None]:
@@ -197,7 +213,8 @@ class Transmitter:
     def _new_over(self, client: Client | None) -> Over:
         here = self._tuning.tx_frequency
         owner = None if client is None or client.disconnect_kind else client
-        return Over(client, owner, here, first_frequency=here, home_frequency=here)
+        mode = self._tuning.mode(self._tuning.split.tx)
+        return Over(client, owner, here, first_frequency=here, home_frequency=here, mode=mode)
 
     def _set_owner(self, over: Over, owner: Client | None) -> None:
         if owner is not over.owner:
@@ -211,6 +228,8 @@ class Transmitter:
         self.ever_shown |= says_keyed
         if isinstance(self._state, Receiving if says_keyed else KeyedAtRadio):
             self._follow_radio()
+        if item is SWR:
+            self.note_swr()
         for over in self.overs:
             if (here := self._tuning.tx_frequency) not in (over.frequency, None):
                 over.frequency = here
