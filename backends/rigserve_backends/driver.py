@@ -5,10 +5,11 @@ from functools import partial
 from typing import Any, TypeVar
 
 from .checks import check_range, require
-from .errors import NotAvailable
+from .errors import NotAvailable, QueryFailed
 from .items import FREQ, PTT, SPLIT, VFO, Action, AnyAction, AnyItem, Item
 from .keying import KeyingArbiter
 from .link.exchanger import Health
+from .queries import Queries
 from .specs import Specs
 from .state import State
 from .vocabulary import Ptt, RawCommand
@@ -23,9 +24,12 @@ class Driver:
     A driver promises:
 
     * All it learns goes into `state` at once, asked for or not. `VFO`, `SPLIT` and the frequency
-      and mode of the VFO in use are there once `start` and one read of each of `polls` are done.
-    * A write that returns was confirmed by the radio, and `state` shows the result. One that was
-      not raises a `RigError` and leaves `state` true.
+      and mode of the VFO in use are there once `start` and one read of each of `polls` are done,
+      unless that read raises `QueryFailed`.
+    * A radio that tells its frequency is served. Any other query goes through `queries`, and when
+      it fails, `start`, tuning, keying and unkeying do without it.
+    * A write that returns was confirmed by the radio wherever the radio can tell, and `state` shows
+      the result. One that was not raises a `RigError` and leaves `state` true.
     * A read never switches the radio's VFO. A write that has to switch it switches back, keeps
       the detour out of `state`, and is refused while the radio transmits.
     * Writing `Ptt.OFF` sends the unkey before anything else, whatever `state` says. It works
@@ -45,12 +49,20 @@ class Driver:
     bus_address: int | None = None
     """What tells this radio from others on the same port."""
 
-    def __init__(self, specs: Specs, health: Health | None = None) -> None:
+    keys_during_polls = False
+    """A key need not wait for a read under way, if that read is cancelled first."""
+
+    def __init__(
+        self, specs: Specs, health: Health | None = None, queries: Queries | None = None
+    ) -> None:
         self.specs = specs
         self.health = health or Health()
         self.state = State()
         self.known_keyed: Callable[[], bool] = lambda: False
         """Whoever keys the radio by a line fills this in, for a radio that cannot tell."""
+        self.queries = queries
+        if queries is not None:
+            queries.on_the_air = lambda: self.known_keyed()
         self.getters: dict[AnyItem, Callable[[], Awaitable[object]]] = {}
         """Each asks the radio and stores the answer, and may store other items on the way. One
         whose item is out of reach just now (the other VFO's mode) returns without asking."""
@@ -102,7 +114,13 @@ class Driver:
     async def read(self, item: Item[T]) -> T | None:
         """Ask the radio. Gives the last value known, or None, where it cannot be asked."""
         if item in self.getters:
-            await self.getters[item]()
+            try:
+                await self.getters[item]()
+            except QueryFailed as error:
+                # Clients go on tuning the VFO that was last known to be in use.
+                self.state.lose(item, error, keep_value=item in (VFO, SPLIT))
+                raise
+            self.state.unreadable.pop(item, None)
         elif item not in self.remembered:
             raise NotAvailable(f"this radio cannot report its {item}")
         return self.state.get(item)

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import anyio
 
+from .errors import QueryFailed
 from .items import AnyItem, Item
 
 T = TypeVar("T")
@@ -20,6 +21,8 @@ class State:
     def __init__(self) -> None:
         self._values: dict[AnyItem, Any] = {}
         self._times: dict[AnyItem, float] = {}
+        self.unreadable: dict[AnyItem, QueryFailed] = {}
+        """Why each of these items could not be read. Nothing may rest on a value kept for one."""
         self.listeners: list[Callable[[AnyItem], None]] = []
         """Called at once with each item whose value has changed. They must not block."""
 
@@ -33,7 +36,7 @@ class State:
 
     def store(self, item: Item[T], value: T) -> None:
         self._times[item] = anyio.current_time()
-        if self._values.get(item) != value:
+        if self.unreadable.pop(item, None) or self._values.get(item) != value:
             self._values[item] = value
             self._tell(item)
 
@@ -53,6 +56,16 @@ class State:
     def forget(self, item: AnyItem) -> None:
         self._times.pop(item, None)
         if self._values.pop(item, None) is not None:
+            self._tell(item)
+
+    def lose(self, item: AnyItem, why: QueryFailed, *, keep_value: bool = False) -> None:
+        """The radio no longer tells this item. It is `unreadable` until it is next stored."""
+        is_news = item not in self.unreadable
+        self.unreadable[item] = why
+        self._times.pop(item, None)
+        if not keep_value:
+            self._values.pop(item, None)
+        if is_news:
             self._tell(item)
 
     def _tell(self, item: AnyItem) -> None:

@@ -1,8 +1,12 @@
 """Proving that a set took effect, where the radio's own answer to it proves nothing."""
 
 from collections.abc import Awaitable, Callable
+from enum import Enum, auto
 
-from .errors import Rejected
+from .errors import KeyRefused, QueryFailed, Rejected
+from .items import PTT
+from .state import State
+from .vocabulary import Ptt
 
 
 async def set_and_verify(
@@ -22,3 +26,79 @@ async def set_and_verify(
         if await has_taken():
             return
     raise Rejected(failure)
+
+
+class Verdict(Enum):
+    """What a radio said to a command itself, apart from what its status shows."""
+
+    ACCEPTED = auto()
+    REFUSED = auto()
+    NONE = auto()
+
+
+class PttVerifier:
+    """Keys and unkeys, judging by the radio's status only as far as that has proved able to tell.
+
+    A status that cannot be read, or has never shown transmit, says nothing against a key.
+    """
+
+    def __init__(self, state: State, retries: int) -> None:
+        self.ever_shown = False
+        self._state = state
+        self._retries = retries
+        self._keyed_unseen = False
+        state.listeners.append(lambda item: self._observe())
+
+    def _observe(self) -> None:
+        self.ever_shown |= self._state.get(PTT) not in (Ptt.OFF, None)
+
+    async def key(
+        self,
+        send: Callable[[], Awaitable[Verdict]],
+        transmits: Callable[[], Awaitable[bool]],
+        *,
+        failure: str,
+        repeat_refused: bool = True,
+    ) -> None:
+        """Raises `KeyRefused` only if the radio said no to every attempt."""
+        verdicts = []
+        for left in range(self._retries, -1, -1):
+            verdicts.append(verdict := await send())
+            shown = await self._look(transmits)
+            if shown:
+                return
+            cannot_tell = shown is None or not self.ever_shown
+            # An unacknowledged key may have been lost, so the very first is given every try.
+            is_enough = verdict is Verdict.ACCEPTED or self._keyed_unseen or not left
+            if verdict is not Verdict.REFUSED and cannot_tell and is_enough:
+                self._keyed_unseen = True
+                return
+            if verdict is Verdict.REFUSED and not repeat_refused:
+                break
+        raise (KeyRefused if set(verdicts) == {Verdict.REFUSED} else Rejected)(failure)
+
+    async def unkey(
+        self,
+        send: Callable[[], Awaitable[Verdict]],
+        transmits: Callable[[], Awaitable[bool]],
+        *,
+        failure: str,
+    ) -> None:
+        """Where neither the status nor an acknowledgement can tell, every attempt is made."""
+        for left in range(self._retries, -1, -1):
+            verdict = await send()
+            shown = await self._look(transmits)
+            if shown is False and (self.ever_shown or not self._keyed_unseen):
+                return
+            if not shown and (
+                verdict is Verdict.ACCEPTED or (verdict is Verdict.NONE and not left)
+            ):
+                return
+        raise Rejected(failure)
+
+    async def _look(self, transmits: Callable[[], Awaitable[bool]]) -> bool | None:
+        try:
+            return await transmits()
+        except QueryFailed as error:
+            self._state.lose(PTT, error)
+            return None

@@ -156,6 +156,8 @@ class Mirror:
         """From memory if that is fresh enough. None if the radio cannot tell just now."""
         if self.outage is not None:
             await self.ready()
+        if item in self.state.unreadable and item in self.driver.polls:
+            raise self.state.unreadable[item].again()  # its poll will notice a recovery
         if item in self.driver.getters:
             now = trio.current_time()
             oldest = now - self._longest_life(item, now)

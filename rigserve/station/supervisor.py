@@ -2,11 +2,11 @@
 
 import contextlib
 import logging
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 
 import trio
 
-from rigserve_backends.errors import LinkDown, PoweredOff, Rejected, RigError
+from rigserve_backends.errors import LinkDown, PoweredOff, QueryFailed, Rejected, RigError
 from rigserve_backends.items import POWER
 from rigserve_backends.link.link import Link
 from rigserve_backends.link.priority import Priority
@@ -39,7 +39,10 @@ class Supervisor:
         unkeyer: Unkeyer,
         settings: RadioSettings,
         in_use: Callable[[], bool],
+        find_speed: Callable[[RigError], Awaitable[bool]] | None = None,
     ) -> None:
+        """`find_speed` is told why a start failed, and gives whether another speed is answered."""
+        self._find_speed = find_speed
         self._link = link
         self._mirror = mirror
         self._driver = mirror.driver
@@ -63,7 +66,11 @@ class Supervisor:
             try:
                 await self._bring_up()
             except RigError as error:
-                if not await self._switch_on_unasked():
+                if await self._switch_on_unasked():
+                    continue
+                if self._find_speed and await self._find_speed(error):
+                    self._may_switch_on = self._settings.auto_power_on
+                else:
                     self._mirror.go_offline(error)
                     with trio.move_on_after(TRY_EVERY):
                         await self._link.changes.wait()
@@ -81,9 +88,11 @@ class Supervisor:
             self._mirror.state.expire()
             began = trio.current_time()
             self._require_link()
+            if self._driver.queries is not None:
+                self._driver.queries.start_over()
             await self._driver.start()
             for item in list(self._driver.polls):
-                with contextlib.suppress(Rejected):  # busy, or not in this mode: it is there
+                with contextlib.suppress(Rejected, QueryFailed):  # either way, it is there
                     await self._mirror.refresh(item, since=began)
             self._require_link()
 

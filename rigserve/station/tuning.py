@@ -3,7 +3,7 @@
 from typing import Any
 
 from rigserve_backends.driver import Driver
-from rigserve_backends.errors import InvalidArgument
+from rigserve_backends.errors import InvalidArgument, QueryFailed
 from rigserve_backends.items import (
     FREQ,
     FUNC,
@@ -87,7 +87,13 @@ class TuningView:
     def tx_frequency(self) -> int | None:
         """Where the radio would transmit. None if that is not known: it is never guessed."""
         frequency = self.on_air(self.tx_item(self.split))
-        return None if frequency is None else frequency + self._xit
+        return None if frequency is None or self.tx_doubt else frequency + self._xit
+
+    @property
+    def tx_doubt(self) -> QueryFailed | None:
+        """The failed query, if any, without which the transmit frequency cannot be known."""
+        needed = (VFO, SPLIT, self.tx_item(self.split))
+        return next(filter(None, map(self._state.unreadable.get, needed)), None)
 
     def tx_frequency_after(self, item: AnyItem, value: Any) -> int | None:
         """What `tx_frequency` would or might be once this was written to the radio."""

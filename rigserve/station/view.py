@@ -5,7 +5,14 @@ from collections.abc import Iterable
 from typing import TypeVar, cast
 
 from rigserve_backends.driver import Driver
-from rigserve_backends.errors import InvalidArgument, NotAvailable, PoweredOff, Rejected, RigError
+from rigserve_backends.errors import (
+    InvalidArgument,
+    NotAvailable,
+    PoweredOff,
+    QueryFailed,
+    Rejected,
+    RigError,
+)
 from rigserve_backends.items import DCD, FREQ, MODE, SPLIT, VFO, WIDTH, Action, Item
 from rigserve_backends.link.exchanger import Health
 from rigserve_backends.link.priority import Priority
@@ -135,6 +142,14 @@ class RadioView:
     def can_write(self, item: Item[T]) -> bool:
         return item in self.driver.setters
 
+    def accepts(self, item: Item[T], value: T) -> bool:
+        """Whether the item can be set to this value, as far as is known without asking."""
+        try:
+            self.driver.check_write(item, value)
+        except RigError:
+            return False
+        return True
+
     def can_do(self, action: Action[A, T]) -> bool:
         return action in self.driver.actions
 
@@ -159,8 +174,10 @@ class RadioView:
         return _required(await self.mirror.read(item), item)
 
     async def _freshen(self, item: Item[T]) -> None:
+        """If the radio does not tell the item, the caller makes do with what is known."""
         if self.driver.can_read(item):
-            await self.mirror.read(item)
+            with contextlib.suppress(QueryFailed):
+                await self.mirror.read(item)
         elif self.mirror.outage is not None:
             await self.mirror.ready()
 
@@ -192,6 +209,8 @@ class RadioView:
         current = await self.vfo()
         vfo = vfo or current
         await self._freshen(MODE[vfo])
+        if failure := self.mirror.state.unreadable.get(MODE[vfo]):
+            raise failure.again()
         return _required(self.tuning.mode(vfo) or self.tuning.mode(current), MODE[vfo])
 
     async def mode_and_width(self, vfo: Vfo | None = None) -> tuple[Mode, int]:

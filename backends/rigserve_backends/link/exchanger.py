@@ -10,7 +10,7 @@ from typing import Generic, Protocol, TypeVar
 import anyio
 
 from ..changes import Changes
-from ..errors import Garbled, LinkDown, NoAnswer, RigError
+from ..errors import Garbled, LinkDown, NoAnswer, RigError, quote_exchange
 from ..vocabulary import RawCommand
 from .link import TRACE, Link
 
@@ -152,7 +152,7 @@ class Exchanger(Generic[F]):
                 return await self._attempt(request, read, timeout, guard, answered=True)
             except (NoAnswer, Garbled) as error:
                 self.health.unanswered += 1
-                self.health.last_error = str(error)
+                self.health.last_error = error.quoted()
                 if isinstance(error, NoAnswer):
                     self.link.note_silence()
                 if retries <= 0:
@@ -239,21 +239,31 @@ class Exchanger(Generic[F]):
                     attempt.deadline = anyio.current_time() + self._reply_timeout(request, timeout)
                     try:
                         result = await read(replies)
-                    except (Garbled, LinkDown, NoAnswer):
-                        raise
-                    except RigError:  # a refusal is an answer too
-                        self._note_answer(queued, started)
+                    except RigError as error:
+                        error.sent, error.heard = request, _without_echo(replies.data, request)
+                        if not isinstance(error, Garbled | LinkDown | NoAnswer):
+                            self._note_answer(queued, started)  # a refusal is an answer too
                         raise
                     if answered:
                         self._note_answer(queued, started)
                         sent = started
                     return result
                 self._framer.reset()
-                raise NoAnswer(f"no answer on {self.link.name}")
+                raise self._no_answer(request, _without_echo(replies.data, request))
             finally:
                 self._replies = None
                 pause = self.timing.guard if guard is None else guard
                 self.link.keep_quiet(max(sent, anyio.current_time()) + pause)
+
+    def _no_answer(self, sent: bytes, heard: bytes) -> NoAnswer:
+        name = self.link.name
+        error = NoAnswer(
+            f"the reply on {name} was not understood: {quote_exchange(sent, heard)}"
+            if heard
+            else f"no answer on {name}"
+        )
+        error.sent, error.heard = sent, heard
+        return error
 
     async def _send(self, request: bytes) -> float:
         """Send the request, and return the time at which its last byte will have left."""
@@ -276,3 +286,8 @@ class Exchanger(Generic[F]):
         log.log(
             TRACE, "%s: %.1f ms, after %.1f ms queued", self.link.name, took * 1e3, waited * 1e3
         )
+
+
+def _without_echo(heard: bytes, request: bytes) -> bytes:
+    """A bus gives each request back. From any other line, an echo is a reply worth quoting."""
+    return heard if request.isascii() else heard.removeprefix(request)

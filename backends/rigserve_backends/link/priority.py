@@ -43,6 +43,11 @@ def urgency(priority: Priority) -> Iterator[None]:
         _urgency.reset(token)
 
 
+def current_priority() -> Priority:
+    mine = _urgency.get()
+    return Priority.WRITE if mine is None else mine.priority
+
+
 @dataclass(eq=False)
 class _Waiter:
     urgency: Urgency
@@ -90,6 +95,17 @@ class PriorityLock:
             else:
                 self._waiters.remove(waiter)
             raise
+
+    def take_over(self) -> bool:
+        """Become the holder at once, unless anybody as urgent waits. Gives whether it did.
+
+        The caller must see to it that the former holder stops, and does not release the lock.
+        """
+        mine = _urgency.get() or Urgency(Priority.WRITE)
+        if any(waiter.urgency.priority <= mine.priority for waiter in self._waiters):
+            return False
+        self._holder = mine
+        return True
 
     def outranked(self) -> bool:
         """Whether somebody more urgent than the holder is waiting."""
