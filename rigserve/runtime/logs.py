@@ -30,6 +30,13 @@ def _goes_to_journal() -> bool:
     return os.environ.get("JOURNAL_STREAM") == f"{status.st_dev}:{status.st_ino}"
 
 
+def print_fatal(text: str) -> None:
+    """Say on stderr why the process ends. The journal is told that this is an error."""
+    prefix = f"<{_SYSLOG_PRIORITY[logging.ERROR]}>" if _goes_to_journal() else ""
+    for line in text.rstrip("\n").split("\n"):
+        print(f"{prefix}rigserve: {printable(line)}", file=sys.stderr)
+
+
 class _Formatter(logging.Formatter):
     """Formats a record as printable lines, with its priority if they go to the journal."""
 
