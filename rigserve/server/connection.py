@@ -2,6 +2,7 @@
 
 import contextlib
 import socket
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from ipaddress import IPv4Address
@@ -21,6 +22,10 @@ UNREAD_TIMEOUT = 5.0
 # that is alive answers them from its kernel, so an idle client is never dropped.
 _KEEPALIVE_RECEIVING = (60, 10, 6)
 _KEEPALIVE_KEYED = (3, 1, 4)
+
+# What Linux's TCP_USER_TIMEOUT is elsewhere, in seconds: TCP_MAXRT and TCP_RXT_CONNDROPTIME.
+# Python has no name for either.
+_RETRANSMIT_LIMIT = {"win32": 5, "darwin": 0x80}
 
 
 class Gone(Exception):
@@ -116,6 +121,9 @@ class SocketConnection(Connection):
             ("TCP_USER_TIMEOUT", limit * 1000),  # no probes go while a reply is unacknowledged
         ):
             self._set(socket.IPPROTO_TCP, option, value)
+        if number := _RETRANSMIT_LIMIT.get(sys.platform):
+            with contextlib.suppress(OSError):
+                self._socket.setsockopt(socket.IPPROTO_TCP, number, idle + interval * count)
 
     async def receive(self) -> bytes:
         while True:

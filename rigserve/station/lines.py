@@ -20,7 +20,9 @@ class PttLine:
         self.line = line
         self._share = share
         self._maybe_high = False
+        link.keying_lines.add(line)
         if share:
+            link.shared = True
             link.want(False)
 
     def presume_high(self) -> None:
@@ -36,7 +38,8 @@ class PttLine:
         await self.link.set_line(self.line, True)
 
     async def unkey(self) -> None:
-        if self._maybe_high:
+        """Lower the line, whoever raised it. A closed port matters only if it was left keyed."""
+        if self._maybe_high or self.link.is_open:
             with contextlib.suppress(NotAvailable):  # a line that is not there is not high
                 await self.link.set_line(self.line, False)
             self._maybe_high = False

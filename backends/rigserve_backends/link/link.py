@@ -5,12 +5,14 @@ import functools
 import logging
 import math
 from collections.abc import AsyncIterator, Callable, Iterator
+from dataclasses import replace
 
 import anyio
 
 from ..changes import Changes
-from ..errors import LinkDown
+from ..errors import LinkDown, NotAvailable
 from .address import DeviceAddress, TcpAddress, parse_address
+from .keying_lines import KeyingLines
 from .port import ModemLine, Opener, Port, SerialSettings
 from .priority import PriorityLock
 
@@ -43,9 +45,15 @@ class Link:
         self.receivers: list[Callable[[bytes], None]] = []
         """Each is called with all bytes that arrive."""
         self.on_close: list[Callable[[LinkDown], None]] = []
+        self.keying_lines: set[ModemLine] = set()
+        """These are lowered whenever something else raises them. Name them before `run`."""
+        self.shared = False
+        """The port is opened for its lines alone, and other programs may have it open too."""
         self._opener = opener
+        self._speed: SerialSettings | None = None
         self.networked = networked
         self._port: Port | None = None
+        self._lines: KeyingLines
         self._reading: anyio.CancelScope | None = None
         self._wanted = True
         self._lock = PriorityLock()
@@ -65,9 +73,15 @@ class Link:
             from .serial_port import open_serial
 
             target = address.path if isinstance(address, DeviceAddress) else address.url
-            opener = functools.partial(open_serial, target, settings)
+
+            async def opener() -> Port:
+                speed = link._speed or settings
+                now = replace(settings, baud=speed.baud, stop_bits=speed.stop_bits)
+                return await open_serial(target, now, shared=link.shared)
+
         networked = not isinstance(address, DeviceAddress)
-        return cls(name, opener, byte_time=settings.byte_time, networked=networked)
+        link = cls(name, opener, byte_time=settings.byte_time, networked=networked)
+        return link
 
     @property
     def is_open(self) -> bool:
@@ -104,19 +118,31 @@ class Link:
 
     async def _read(self, port: Port) -> None:
         self._port, self.error, self._heard_at = port, None, anyio.current_time()
+        self._lines = KeyingLines(self.name, port)
         self.changes.notify()
         try:
-            with anyio.CancelScope() as self._reading:
-                while True:
-                    data = await port.receive()
-                    self._heard_at = anyio.current_time()
-                    log.log(TRACE, "%s < %r", self.name, data)
-                    for receiver in self.receivers:
-                        receiver(data)
-        except LinkDown as error:
-            self._drop(error)
+            async with anyio.create_task_group() as tasks:
+                self._reading = tasks.cancel_scope
+                for line in self.keying_lines:
+                    tasks.start_soon(self._keep_low, port, line)
+                await self._receive(port)
         finally:
             self._drop(LinkDown(f"{self.name} is closed"))
+
+    async def _receive(self, port: Port) -> None:
+        try:
+            while True:
+                data = await port.receive()
+                self._heard_at = anyio.current_time()
+                log.log(TRACE, "%s < %r", self.name, data)
+                for receiver in self.receivers:
+                    receiver(data)
+        except LinkDown as error:
+            self._drop(error)
+
+    async def _keep_low(self, port: Port, line: ModemLine) -> None:
+        with contextlib.suppress(LinkDown, NotAvailable), self._drop_on_error(port):
+            await self._lines.keep_low(line)
 
     def _drop(self, error: LinkDown) -> None:
         if self._port is not None:
@@ -167,12 +193,19 @@ class Link:
                 return await port.send(data)
             raise LinkDown(f"{self.name} takes no data; check the handshake setting and CTS")
 
+    async def set_speed(self, settings: SerialSettings) -> None:
+        """Change speed and stop bits, also for later openings. Only for the holder of a `turn`."""
+        port = self._open_port()
+        with self._drop_on_error(port):
+            await port.set_speed(settings)
+        self._speed, self.byte_time = settings, settings.byte_time
+
     async def set_line(self, line: ModemLine, high: bool) -> None:
         """Change a modem line. That needs no turn, so it waits for no exchange."""
         port = self._open_port()
         log.log(TRACE, "%s > %s %s", self.name, line.name, "high" if high else "low")
         with self._drop_on_error(port):
-            await port.set_line(line, high)
+            await self._lines.set(line, high)
 
     async def get_line(self, line: ModemLine) -> bool:
         port = self._open_port()

@@ -63,6 +63,14 @@ class Port(ByteStream):
     async def get_line(self, line: ModemLine) -> bool:
         raise NotAvailable(f"this port has no {line.name} line")
 
+    async def wait_high(self, line: ModemLine) -> None:
+        """Return once RTS or DTR is seen high, whoever raised it. Never, if there is no telling."""
+        await anyio.sleep_forever()
+
+    async def set_speed(self, settings: SerialSettings) -> None:
+        """Change speed and stop bits, and leave the lines as they are."""
+        raise NotAvailable("this port has no speed")
+
 
 def reset_on_close(sock: socket.socket) -> None:
     """Make closing discard unsent bytes, which the system would try to deliver for minutes."""

@@ -264,5 +264,8 @@ class _WirePort(Port):
         self._check()
         return self._wire.lines[line]
 
+    async def wait_high(self, line: ModemLine) -> None:
+        await self._wire.changes.wait_for(lambda: self._wire.lines[line])
+
     async def aclose(self) -> None:
         self._wire.release(self)
