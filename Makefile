@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-long lint docs bench clean
+.PHONY: run test test-long test-usb lint docs bench clean
 
 run: .venv/.run
 	$(BIN)/rigserve -m ts870s -s 9600 --simulate --antenna simulate --web 8080 $(ARGS)
@@ -12,6 +12,9 @@ test: .venv/.dev
 
 test-long: .venv/.dev
 	HYPOTHESIS_PROFILE=thorough $(BIN)/pytest -n auto --timeout 0 -m hypothesis tests $(ARGS)
+
+test-usb: .venv/.dev
+	RIGSERVE_USB_BED=1 $(BIN)/pytest tests/usb $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

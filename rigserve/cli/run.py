@@ -45,8 +45,7 @@ def main(argv: Sequence[str]) -> int:
     with logging_to_stderr(config.verbose, config.time_stamps):
         for warning in raw.diagnostics.warnings:
             log.warning("warning: %s", warning)
-        trio.run(serve, config)
-    return 0
+        return 0 if trio.run(serve, config) else 1
 
 
 def _list_subcommands() -> str:

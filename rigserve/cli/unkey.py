@@ -13,6 +13,7 @@ from rigserve.runtime.assemble import assemble
 from rigserve.runtime.logs import logging_to_stderr
 from rigserve.station.radio import Radio
 from rigserve.station.station import run_radios
+from rigserve.station.transmit.marker import KeyedMarker
 from rigserve_backends.items import PTT
 from rigserve_backends.model import Attachment
 
@@ -28,7 +29,7 @@ def main(argv: Sequence[str]) -> int:
     parser.add_argument(
         "--if-keyed",
         action="store_true",
-        help="only those that a rigserve with this RUNTIME_DIRECTORY has left keyed",
+        help="only those that a rigserve with the same --state-dir left keyed when it died",
     )
     arguments = parse_flags(parser, argv)
     if not arguments.given and arguments.config is None:
@@ -42,7 +43,7 @@ def main(argv: Sequence[str]) -> int:
 
 
 def _left_keyed(radio: RadioConfig) -> bool:
-    return radio.settings.keyed_marker is not None and radio.settings.keyed_marker.exists()
+    return KeyedMarker(radio.settings.keyed_marker).exists()
 
 
 async def _unkey(chosen: Sequence[RadioConfig], station: Sequence[RadioConfig]) -> bool:

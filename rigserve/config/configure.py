@@ -1,5 +1,6 @@
 """Turning a `RawConfig` into the typed configuration, and finding every mistake on the way."""
 
+from dataclasses import replace
 from typing import Any
 
 from rigserve.server.access import AccessRules
@@ -10,6 +11,7 @@ from .clashes import find_clashes
 from .configure_radio import configure_radio
 from .raw import Diagnostics, FieldValues, RawConfig, Section
 from .schema import StationConfig
+from .state_dir import default_state_dir, with_markers
 
 
 def configure(raw: RawConfig) -> StationConfig:
@@ -25,7 +27,11 @@ def configure(raw: RawConfig) -> StationConfig:
     diagnostics.raise_mistakes()
     if (access.allow or access.read_only) and config.listen is None:
         diagnostics.warnings.append("other machines are admitted, but only -T lets them connect")
-    return config
+    return replace(
+        config,
+        radios=with_markers(config.radios, config.state_dir),
+        state_dir=config.state_dir or default_state_dir(),
+    )
 
 
 def _read_with_password(section: Section, diagnostics: Diagnostics) -> dict[str, Any]:

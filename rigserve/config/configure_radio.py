@@ -1,9 +1,7 @@
 """Working out one radio's `RadioConfig`."""
 
-import os
 import sys
 from dataclasses import replace
-from pathlib import Path
 
 from rigserve.station.settings import RadioSettings
 from rigserve_backends.catalogue import find_model
@@ -38,11 +36,12 @@ def configure_radio(raw: RawRadioConfig, diagnostics: Diagnostics) -> RadioConfi
         device=device,
         serial=serial,
         options=options,
-        settings=_settings(radio, name),
+        settings=_settings(radio),
         conf=conf_in_effect(radio, device, serial, options),
         ptt=ptt,
         dcd=dcd,
         antennas=antennas,
+        speed_given=radio.choices.speed is not None,
         **radio.fields.of(RadioConfig),
     )
     _check_against_driver(radio, config)
@@ -90,11 +89,9 @@ def _device(radio: ParsedRadio, model: Model) -> str | None:
     return default
 
 
-def _settings(radio: ParsedRadio, name: str) -> RadioSettings:
-    runtime = os.environ.get("RUNTIME_DIRECTORY", "").partition(os.pathsep)[0]
+def _settings(radio: ParsedRadio) -> RadioSettings:
     return RadioSettings(
         cat_ptt=radio.choices.ptt_type != "NONE",
-        keyed_marker=Path(runtime, f"keyed-{name}") if runtime else None,
         **radio.fields.of(RadioSettings),
     )
 

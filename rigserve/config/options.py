@@ -55,6 +55,9 @@ STATION = _table(
     Option("web", ("--web",), values.port, "PORT", "serve the web page on this port"),
     Option("web_host", ("--web-host",), values.text, "NAME",
            "a further host name that the page may be reached by", many=True),
+    Option("state_dir", ("--state-dir",), values.path, "DIR",
+           "where to note that a radio is keyed, so that a restart after a crash unkeys it "
+           "(default: systemd's folder, or the usual one for this user)"),
     Option("verbose", ("-v", "--verbose"), values.whole(0, 99), "",
            "log more; four times shows every byte, with timings"),
     Option("time_stamps", ("-Z", "--debug-time-stamps"), values.switch, "",
@@ -167,7 +170,7 @@ CONF = _table(
     _key("write_delay", values.milliseconds, "ms between bytes", into=Timing, field="byte_gap"),
     _key("post_write_delay", values.milliseconds, "ms between exchanges",
          into=Timing, field="guard"),
-    _key("ptt_type", values.ptt_type, "as -P, which wins; None turns keying off",
+    _key("ptt_type", values.ptt_type, "as -P, which wins; None sends nothing, for VOX",
          into=RadioChoices),
     _key("ptt_pathname", values.device, "as -p, which wins", into=RadioChoices, field="ptt_device"),
     _key("ptt_share", values.switch, "1 leaves a separate PTT port free while receiving",

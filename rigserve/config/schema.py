@@ -70,6 +70,8 @@ class RadioConfig:
     ptt: LineConfig | None = None
     dcd: LineConfig | None = None
     antennas: tuple[AntennaConfig, ...] = ()
+    speed_given: bool = True
+    """False if `serial` has the model's highest speed for want of a choice."""
     simulate: bool = False
     port: int = 4532
     vfo: bool = False
@@ -94,5 +96,7 @@ class StationConfig:
     """None for loopback."""
     web: int | None = None
     web_host: tuple[str, ...] = ()
+    state_dir: Path | None = None
+    """For files that outlast the process. It may not exist yet. None for a user with no home."""
     verbose: int = 0
     time_stamps: bool = False

@@ -1,6 +1,7 @@
 """Building the radios of a configuration, without opening anything."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from rigserve.config.port_identity import port_identity
 from rigserve.config.schema import LineConfig, RadioConfig
@@ -59,9 +60,11 @@ def assemble(
 
 def _radio_link(config: RadioConfig, pool: LinkPool) -> Link:
     if config.simulate:
+        from rigserve_backends.simulators.activity import animate_meters
         from rigserve_backends.simulators.catalogue import make_simulator
 
         device = make_simulator(config.model.name, config.options.conf)
+        pool.jobs.append(partial(animate_meters, device))
         return pool.simulated_link(device, config.serial, config.ptt.line if config.ptt else None)
     if config.device is None:
         return pool.keep(Link(config.name, NoPort.open))

@@ -53,7 +53,7 @@ def test_it_is_supervised(name):
 def test_the_two_differ_only_in_what_they_run():
     station, single = map(settings, NAMES)
     differing = {key for key in station | single if station.get(key) != single.get(key)}
-    names = {"Description", "RuntimeDirectory", "SyslogIdentifier"}
+    names = {"Description", "RuntimeDirectory", "StateDirectory", "SyslogIdentifier"}
     assert differing == names | {"EnvironmentFile", "ExecStart", "ExecStopPost"}
 
 

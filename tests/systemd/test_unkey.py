@@ -42,10 +42,19 @@ def test_a_radio_left_keyed_is_unkeyed(name, model, baud, tmp_path):
     with live(model, baud=baud) as radio:
         service = Service(name, tmp_path, model=model, device=radio.address, speed=baud)
         kill_after(service, "T 1")
-        assert radio.transmitting and service.notes == ["keyed-hf"]
+        assert radio.transmitting and service.notes == ["STATE_DIRECTORY"]
         result = service.stop_post()
         assert (result.returncode, radio.transmitting, service.notes) == (0, False, [])
         assert "hf is unkeyed" in result.stderr
+
+
+def test_a_unit_with_only_a_runtime_directory_keeps_its_note_there(tmp_path):
+    with live() as radio:
+        settings = {"model": "ts870s", "device": radio.address, "speed": 9600}
+        service = Service(NAMES[0], tmp_path, with_state=False, **settings)
+        kill_after(service, "T 1")
+        assert radio.transmitting and (service.runtime / "keyed-hf").exists()
+        assert (service.stop_post().returncode, radio.transmitting, service.notes) == (0, False, [])
 
 
 def test_a_keying_line_left_high_is_dropped(tmp_path):
@@ -83,10 +92,10 @@ def test_a_radio_out_of_reach_is_unkeyed_by_the_next_start(tmp_path, impatient, 
         service = Service(NAMES[0], tmp_path, model="ts870s", device=radio.address, speed=9600)
         kill_after(service, "T 1")
         radio.unplug()
-        monkeypatch.setenv("RUNTIME_DIRECTORY", str(service.runtime))
+        monkeypatch.setenv("STATE_DIRECTORY", str(service.folders["STATE_DIRECTORY"]))
         assert main(service.command("ExecStopPost")[2:]) == 1
         assert "could not be unkeyed" in capfd.readouterr().err
-        assert radio.transmitting and service.notes == ["keyed-hf"]
+        assert radio.transmitting and service.notes == ["STATE_DIRECTORY"]
         with service.start() as server:
             server.wait_for_log("is ready")
             radio.plug()

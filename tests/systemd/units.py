@@ -27,12 +27,17 @@ def settings(name):
 class Service:
     """A unit with /etc, /opt and /run under `root`. Nothing is installed, and nothing sandboxed."""
 
-    def __init__(self, name, root, **radio):
-        """`radio` has keys of the station file."""
+    def __init__(self, name, root, *, with_state=True, **radio):
+        """`radio` has keys of the station file. An installed unit may have no StateDirectory."""
         self.root = root
         self.unit = settings(name)
         self.runtime = root / "run" / self.unit["RuntimeDirectory"][0].replace("%i", "hf")
-        self.runtime.mkdir(parents=True)
+        self.folders = {"RUNTIME_DIRECTORY": self.runtime}
+        if with_state:
+            state = self.unit["StateDirectory"][0].replace("%i", "hf")
+            self.folders["STATE_DIRECTORY"] = root / "var/lib" / state
+        for folder in self.folders.values():
+            folder.mkdir(parents=True)
         (root / "opt/rigserve/bin").mkdir(parents=True)
         command = shutil.which("rigserve", path=Path(sys.executable).parent)
         (root / "opt/rigserve/bin/rigserve").symlink_to(command)
@@ -54,7 +59,8 @@ class Service:
         pairs = [self._placed(pair) for pair in self.unit["Environment"]]
         for file in self.unit.get("EnvironmentFile", ()):
             pairs += shlex.split(Path(self._placed(file)).read_text(), comments=True)
-        return dict(pair.split("=", 1) for pair in pairs) | {"RUNTIME_DIRECTORY": str(self.runtime)}
+        pairs += [f"{variable}={folder}" for variable, folder in self.folders.items()]
+        return dict(pair.split("=", 1) for pair in pairs)
 
     def command(self, key):
         (line,) = self.unit[key]
@@ -77,7 +83,8 @@ class Service:
 
     @property
     def notes(self):
-        return sorted(path.name for path in self.runtime.glob("keyed-*"))
+        """The folder of each note that a radio is keyed, by the variable that names it."""
+        return [name for name, folder in self.folders.items() for _ in folder.glob("keyed-*")]
 
 
 def connect(server):
