@@ -2,8 +2,10 @@
 
 import importlib
 import sys
+import traceback
 from collections.abc import Sequence
 
+from rigserve.runtime.logs import print_fatal
 from rigserve_backends.errors import ConfigError, RigError
 
 SUBCOMMANDS = {
@@ -31,12 +33,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         error: BaseException = group
         while isinstance(error, BaseExceptionGroup):
             error = error.exceptions[0]
-        for line in str(error).split("\n"):
-            print(f"rigserve: {line}", file=sys.stderr)
+        print_fatal(str(error))
         status = 2 if isinstance(error, ConfigError) else 1
     except* KeyboardInterrupt:
         status = 130
     except* BrokenPipeError:
         sys.stdout = None  # or Python complains of it again on the way out
+        status = 1
+    except* Exception:
+        print_fatal(traceback.format_exc().rstrip())
         status = 1
     return status

@@ -17,6 +17,7 @@ from rigserve.station.radio import Radio
 from rigserve_backends.link.address import TcpAddress
 
 Ts = TypeVarTuple("Ts")
+Binder = Callable[[str | None, int], list[socket.socket]]
 
 log = logging.getLogger(__name__)
 
@@ -41,8 +42,8 @@ class Frontends:
     def _job(self, function: Callable[[*Ts], Awaitable[object]], *arguments: *Ts) -> None:
         self.jobs.append(functools.partial(function, *arguments))
 
-    def _bind(self, what: str, port: int, kind: int = socket.SOCK_STREAM) -> list[socket.socket]:
-        sockets = [self._stack.enter_context(s) for s in bind(self._config.listen, port, kind)]
+    def _bind(self, what: str, port: int, binder: Binder = bind) -> list[socket.socket]:
+        sockets = [self._stack.enter_context(s) for s in binder(self._config.listen, port)]
         places = " and ".join(str(TcpAddress(*sock.getsockname()[:2])) for sock in sockets)
         self._lines.append(f"{what} on {places}")
         return sockets
@@ -63,9 +64,10 @@ class Frontends:
             self._job(send_radioinfo, radio, config.radioinfo, config.radioinfo_number)
         if config.follow_radioinfo is not None:
             from rigserve.radioinfo.listener import listen_radioinfo
+            from rigserve.radioinfo.sockets import bind_radioinfo
 
             what = f"{radio.name}: RadioInfo port"
-            sockets = self._bind(what, config.follow_radioinfo, socket.SOCK_DGRAM)
+            sockets = self._bind(what, config.follow_radioinfo, bind_radioinfo)
             self._job(
                 listen_radioinfo, radio, sockets, self._gatekeeper.rules, config.radioinfo_number
             )

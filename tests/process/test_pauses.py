@@ -81,8 +81,7 @@ def test_a_held_key_that_arrives_with_its_senders_goodbye_is_never_sent(s):
     with s.server.connect() as rigctl:
         assert rigctl.ask(r"\chk_vfo") == "0"
         rigctl.send("\\dump_state\n")
-        while rigctl.line() not in ("done", ""):
-            pass
+        assert "done" in (rigctl.line() for _ in range(500))
         rigctl.send("T 1\nq\n")
         assert (rigctl.line(), rigctl.line()) == (REFUSED, OK)
     assert b"TX" not in s.radio.sent()

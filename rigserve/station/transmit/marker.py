@@ -4,6 +4,7 @@ Its writer keeps it locked, and the system frees the lock when the writer dies. 
 rigserve can tell a marker that was left behind from one whose over is still being looked after.
 """
 
+import functools
 import logging
 import os
 import sys
@@ -18,7 +19,6 @@ class KeyedMarker:
     def __init__(self, path: Path | None) -> None:
         self._path = path
         self._held: int | None = None
-        self._warned = False
 
     def exists(self) -> bool:
         """Whether a run that has ended left the marker, however long ago."""
@@ -41,7 +41,7 @@ class KeyedMarker:
                 trial.touch()
                 trial.unlink()
             except OSError as error:
-                self._warn(self._path, error)
+                _warn(self._path.parent, error.strerror)
 
     def set(self, keyed: bool) -> None:
         if self._path is None:
@@ -52,7 +52,7 @@ class KeyedMarker:
             else:
                 self._remove(self._path)
         except OSError as error:
-            self._warn(self._path, error)
+            _warn(self._path.parent, error.strerror)
 
     def _create(self, path: Path) -> None:
         if self._held is None:
@@ -69,15 +69,15 @@ class KeyedMarker:
         if self.exists():
             path.unlink(missing_ok=True)
 
-    def _warn(self, path: Path, error: OSError) -> None:
-        if not self._warned:
-            self._warned = True
-            log.warning(
-                "cannot write in %s: %s. If rigserve is killed during an over, its next start "
-                "will not know to unkey; --state-dir chooses another folder",
-                path.parent,
-                error.strerror,
-            )
+
+@functools.cache  # so that each fault is told once
+def _warn(folder: Path, reason: str | None) -> None:
+    log.warning(
+        "cannot write in %s: %s. If rigserve is killed during an over, its next start "
+        "will not know to unkey; --state-dir chooses another folder",
+        folder,
+        reason,
+    )
 
 
 def _open_locked(path: Path, flags: int) -> int | None:
