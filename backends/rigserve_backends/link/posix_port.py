@@ -107,10 +107,10 @@ class DescriptorPort(SerialPort):
 
     def _read_line(self, line: ModemLine) -> bool:
         """Ask the driver. For RTS and DTR, pyserial would give the level that it last set."""
-        if sys.platform == "win32":
-            raise NotImplementedError
-        levels = fcntl.ioctl(self._device.fileno(), termios.TIOCMGET, bytes(4))
-        return bool(struct.unpack("I", levels)[0] & getattr(termios, f"TIOCM_{line.name}"))
+        if sys.platform != "win32":
+            levels = fcntl.ioctl(self._device.fileno(), termios.TIOCMGET, bytes(4))
+            return bool(struct.unpack("I", levels)[0] & getattr(termios, f"TIOCM_{line.name}"))
+        return super()._read_line(line)
 
     async def wait_high(self, line: ModemLine) -> None:
         while self._has_lines:
