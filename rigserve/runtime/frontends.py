@@ -5,16 +5,20 @@ import functools
 import logging
 import socket
 from collections.abc import Awaitable, Callable
+from dataclasses import replace
 from typing import TypeVarTuple
 
 from rigserve import __version__
 from rigserve.config.schema import RadioConfig, StationConfig
 from rigserve.rigctld.options import RigctldOptions
 from rigserve.rigctld.server import rigctld_service
+from rigserve.rigctld.stop_tx import STOP_TX
 from rigserve.server.listen import Gatekeeper, bind
 from rigserve.station.jobs import Job
 from rigserve.station.radio import Radio
 from rigserve_backends.link.address import TcpAddress
+
+from .open_files import room_for_clients
 
 Ts = TypeVarTuple("Ts")
 Binder = Callable[[str | None, int], list[socket.socket]]
@@ -36,7 +40,7 @@ class Frontends:
         self._config = config
         self._stack = stack
         self._halt = halt
-        self._gatekeeper = Gatekeeper(config.access)
+        self._gatekeeper = Gatekeeper(config.access, room_for_clients())
         self._lines: list[str] = []
 
     def _job(self, function: Callable[[*Ts], Awaitable[object]], *arguments: *Ts) -> None:
@@ -53,9 +57,8 @@ class Frontends:
         self._lines.append(f"{radio.name}: {config.model.title}{where}")
         options = RigctldOptions(config.vfo, config.separator, config.conf, self._halt)
         listeners = self._bind(f"{radio.name}: rigctld port", config.port)
-        self._job(
-            self._gatekeeper.listen, listeners, rigctld_service(radio, self._gatekeeper, options)
-        )
+        service = replace(rigctld_service(radio, self._gatekeeper, options), stop_tx=STOP_TX)
+        self._job(self._gatekeeper.listen, listeners, service)
         if config.cat_port is not None or config.cat_device or config.cat_pty:
             self._add_cat(radio, config)
         if config.radioinfo is not None:

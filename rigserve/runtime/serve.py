@@ -1,13 +1,11 @@
 """Running a station until it is told to stop."""
 
 import contextlib
-import sys
 from collections.abc import AsyncIterator
 
 import trio
 
 from rigserve.config.schema import StationConfig
-from rigserve.server.listen import MAX_CLIENTS
 from rigserve.station.jobs import keep_running
 from rigserve.station.station import run_radios
 from rigserve.station.transmit.marker import KeyedMarker
@@ -22,7 +20,6 @@ from .suspend import Suspender
 
 async def serve(config: StationConfig) -> bool:
     """Run the station until a signal or a client stops it. False if a radio is left keyed."""
-    _raise_open_file_limit()
     stop = trio.Event()
     radios, pool = assemble(config.radios)
     # Signals stay caught until the radios are unkeyed: a second Ctrl-C must not cut that short.
@@ -54,14 +51,3 @@ async def serve(config: StationConfig) -> bool:
 async def _stop_on_signal(signals: AsyncIterator[int], stop: trio.Event) -> None:
     async for _ in signals:
         stop.set()
-
-
-def _raise_open_file_limit() -> None:
-    if sys.platform != "win32":
-        import resource
-
-        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-        wanted = 4 * MAX_CLIENTS if hard == resource.RLIM_INFINITY else min(4 * MAX_CLIENTS, hard)
-        if 0 <= soft < wanted:
-            with contextlib.suppress(OSError, ValueError):
-                resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))

@@ -65,31 +65,44 @@ class AccessRules:
 
 
 class PasswordCheck:
-    """Compares in constant time, and spaces out the tries of an address that keeps failing."""
+    """Compares in constant time, and spaces out the tries of an address that keeps failing.
+
+    Tries wait in queues. A wrong password that an address has tried before is no new guess, and
+    waits in a queue of its own: a program with an old password holds up nobody beside it.
+    """
 
     FIRST_DELAY = 0.5
     MAX_DELAY = 8.0
-    _MAX_ADDRESSES = 4096
+    _MAX_REMEMBERED = 4096
 
     def __init__(self, password: str) -> None:
         plain = password.encode(errors="surrogateescape")
         as_rigctld_wants = hashlib.md5(plain, usedforsecurity=False).hexdigest().encode()
         self._digests = [hashlib.sha256(form).digest() for form in (plain, as_rigctld_wants)]
-        self._failures: dict[IPAddress, tuple[float, float]] = {}
+        self._queues: dict[object, tuple[float, float]] = {}
+        """For each, the time of its next try, and the delay after that."""
+        self._wrong: dict[tuple[IPAddress, bytes], None] = {}
 
-    async def accepts(self, address: IPAddress, attempt: bytes) -> bool:
+    async def accepts(self, address: IPAddress, attempt: bytes, *, to_stop: bool = False) -> bool:
+        """Tries that come with Stop TX, `to_stop`, wait only behind others that did."""
+        digest = hashlib.sha256(attempt).digest()
+        queue = address, "again" if (address, digest) in self._wrong else to_stop
         now = trio.current_time()
-        not_before, delay = self._failures.get(address, (now, self.FIRST_DELAY))
+        not_before, delay = self._queues.get(queue, (now, self.FIRST_DELAY))
         if not_before - now > self.MAX_DELAY:
             return False
         # Booked as a failure first, so that tries on parallel connections queue up too.
-        self._failures[address] = max(now, not_before) + delay, min(2 * delay, self.MAX_DELAY)
-        if len(self._failures) > self._MAX_ADDRESSES:
-            del self._failures[next(iter(self._failures))]
+        booked = max(now, not_before) + delay, min(2 * delay, self.MAX_DELAY)
+        self._queues[queue] = booked
+        while len(self._queues) > self._MAX_REMEMBERED:
+            del self._queues[next(iter(self._queues))]
         if not_before > now:
             await trio.sleep_until(not_before)
-        digest = hashlib.sha256(attempt).digest()
         if not sum(hmac.compare_digest(digest, right) for right in self._digests):
+            self._wrong[address, digest] = None
+            self._queues.setdefault((address, "again"), booked)
+            if len(self._wrong) > self._MAX_REMEMBERED:
+                del self._wrong[next(iter(self._wrong))]
             return False
-        self._failures.pop(address, None)
+        self._queues.pop(queue, None)
         return True

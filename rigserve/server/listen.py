@@ -4,6 +4,7 @@ import contextlib
 import errno
 import logging
 import os
+import re
 import socket
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
@@ -14,7 +15,8 @@ from rigserve.station.logs import Throttle
 from rigserve_backends.errors import RigError
 
 from .access import AccessRules, PasswordCheck, Rights
-from .connection import Connection, SocketConnection
+from .connection import Connection, Gone, SocketConnection
+from .reserve import Reserve
 
 MAX_CLIENTS = 1000
 """Over all the ports of one process."""
@@ -88,6 +90,8 @@ class Service:
     not_allowed: bytes
     """Said before hanging up on an address that may not connect."""
     too_many: bytes
+    stop_tx: re.Pattern[bytes] | None = None
+    """Matches as much of a connection's input as is served even when there are too many."""
 
 
 class Gatekeeper:
@@ -96,6 +100,7 @@ class Gatekeeper:
     def __init__(self, rules: AccessRules, most_clients: int = MAX_CLIENTS) -> None:
         self.rules = rules
         self.password = None if rules.password is None else PasswordCheck(rules.password)
+        self._reserve = Reserve()
         self._room = most_clients
         self._complaints = Throttle(log, logging.WARNING, every=60)
 
@@ -104,6 +109,14 @@ class Gatekeeper:
         async with trio.open_nursery() as nursery:
             for listener in listeners:
                 nursery.start_soon(self._accept, listener, service, nursery)
+
+    async def turn_away(self, connection: Connection, service: Service) -> None:
+        """Say that there is no room, unless the connection has come to stop the transmitter."""
+        if service.stop_tx and self.rules.rights(connection.address) is Rights.CONTROL:
+            await self._reserve.host(connection, service.serve, service.stop_tx, service.too_many)
+        else:
+            with contextlib.suppress(Gone):
+                await connection.send(service.too_many)
 
     async def _accept(
         self, listener: socket.socket, service: Service, nursery: trio.Nursery
@@ -127,8 +140,8 @@ class Gatekeeper:
                 self._complaints.log("turned away %s; --allow would admit it", connection.address)
                 _say(sock, service.not_allowed)
             elif self._room <= 0:
-                self._complaints.log("turned away %s: too many clients", connection.address)
-                _say(sock, service.too_many)
+                self._complaints.log("too many clients: no room for %s", connection.address)
+                await self.turn_away(connection, service)
             else:
                 self._room -= 1
                 try:

@@ -102,14 +102,14 @@ class Gate:
             # A Basic challenge would put the browser's own dialog over the page's.
             challenge = "Basic" if session is None else "Bearer"
             offered = _offered_password(request.headers.get("authorization", ""))
-            await self._check_password(address, offered, challenge)
+            await self._check_password(request, offered, challenge)
         may_control = self._gatekeeper.rules.rights(address) is Rights.CONTROL
         return Client(str(address), "web", may_control)
 
     async def log_in(self, request: Request, password: str) -> str:
         """A token that stands for the password until logging out or a restart."""
         offered = password.encode(errors="replace")
-        await self._check_password(_address(request), offered, "Bearer")
+        await self._check_password(request, offered, "Bearer")
         token = secrets.token_urlsafe(32)
         self._sessions[_digest(token)] = None
         if len(self._sessions) > MAX_SESSIONS:
@@ -120,13 +120,14 @@ class Gate:
         self._sessions.pop(_digest(request.headers.get(SESSION_HEADER, "")), None)
 
     async def _check_password(
-        self, address: IPAddress, offered: bytes | None, challenge: str
+        self, request: Request, offered: bytes | None, challenge: str
     ) -> None:
         if self._gatekeeper.password is None:
             raise HTTPException(400, "rigserve has no password")
         headers = {"WWW-Authenticate": f'{challenge} realm="rigserve"'}
         if offered is None:
             raise HTTPException(401, "the password is needed", headers)
-        if not await self._gatekeeper.password.accepts(address, offered):
+        address, to_stop = _address(request), request.scope["path"] == "/api/stop"
+        if not await self._gatekeeper.password.accepts(address, offered, to_stop=to_stop):
             self._complaints.log("wrong password from web client %s", address)
             raise HTTPException(401, "wrong password, or too many tries", headers)

@@ -6,6 +6,7 @@ not reading. So the door accepts, and Hypercorn's trio worker is handed one conn
 
 import contextlib
 import logging
+import re
 import socket
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -45,6 +46,7 @@ def _plain_reply(status: str, text: str) -> bytes:
 
 NOT_ALLOWED = _plain_reply("403 Forbidden", "this address may not connect; see --allow\n")
 TOO_MANY = _plain_reply("503 Service Unavailable", "rigserve has too many connections\n")
+STOP_TX = re.compile(rb"POST /api/stop[ ?].*", re.DOTALL)
 
 
 async def serve_web(
@@ -57,7 +59,7 @@ async def serve_web(
     site = Site(radios, gatekeeper, host_names)
     async with trio.open_nursery() as nursery:
         nursery.start_soon(site.feed.run)
-        await gatekeeper.listen(listeners, Service(site.serve, NOT_ALLOWED, TOO_MANY))
+        await gatekeeper.listen(listeners, Service(site.serve, NOT_ALLOWED, TOO_MANY, STOP_TX))
 
 
 class Site:
@@ -66,6 +68,7 @@ class Site:
     ) -> None:
         self.feed = Feed(radios)
         self._app = ASGIWrapper(cast(Any, build_app(self.feed, gatekeeper, host_names)))
+        self._gatekeeper = gatekeeper
         self._open = Counter[IPAddress]()
         self._config = config = Config()
         config.errorlog = log
@@ -77,19 +80,22 @@ class Site:
     async def serve(self, connection: Connection) -> None:
         address = connection.address
         if self._open.total() >= MAX_CONNECTIONS or self._open[address] >= MAX_PER_ADDRESS:
-            with contextlib.suppress(Gone):
-                await connection.send(TOO_MANY)
+            service = Service(self._answer, NOT_ALLOWED, TOO_MANY, STOP_TX)
+            await self._gatekeeper.turn_away(connection, service)
             return
         self._open += Counter([address])
         try:
-            async with trio.open_nursery() as nursery:
-                stream = _Stream(connection, nursery.cancel_scope)
-                nursery.start_soon(stream.close_when_cancelled)
-                context, state = WorkerContext(None), ConnectionState({})
-                await TCPServer(self._app, self._config, context, state, cast(Any, stream)).run()
-                nursery.cancel_scope.cancel()
+            await self._answer(connection)
         finally:
             self._open -= Counter([address])
+
+    async def _answer(self, connection: Connection) -> None:
+        async with trio.open_nursery() as nursery:
+            stream = _Stream(connection, nursery.cancel_scope)
+            nursery.start_soon(stream.close_when_cancelled)
+            context, state = WorkerContext(None), ConnectionState({})
+            await TCPServer(self._app, self._config, context, state, cast(Any, stream)).run()
+            nursery.cancel_scope.cancel()
 
 
 @dataclass

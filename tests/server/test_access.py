@@ -62,8 +62,8 @@ async def test_both_forms_of_the_password_pass_at_once(autojump_clock):
 
 async def test_failures_slow_their_own_address_down(autojump_clock):
     check = PasswordCheck("sesame")
-    for _ in range(10):
-        assert not await check.accepts(THERE, b"guess")
+    for number in range(10):
+        assert not await check.accepts(THERE, b"guess %d" % number)
     slowed = trio.current_time()
     assert slowed > 45
     assert await check.accepts(HERE, b"sesame")
@@ -78,8 +78,8 @@ async def test_parallel_tries_gain_nothing(autojump_clock):
         results.append(await check.accepts(THERE, word))
 
     async with trio.open_nursery() as nursery:
-        for _ in range(20):
-            nursery.start_soon(guess, b"guess")
+        for number in range(20):
+            nursery.start_soon(guess, b"guess %d" % number)
         await trio.sleep(0.01)
         nursery.start_soon(guess, b"sesame")
     assert not any(results)
@@ -91,3 +91,25 @@ async def test_right_passwords_in_parallel_are_not_slowed(autojump_clock):
         for _ in range(20):
             nursery.start_soon(check.accepts, THERE, b"sesame")
     assert trio.current_time() == 0
+
+
+async def test_an_old_password_tried_again_and_again_slows_only_itself(autojump_clock):
+    check = PasswordCheck("sesame")
+    for _ in range(10):
+        assert not await check.accepts(THERE, b"old")
+    slowed = trio.current_time()
+    assert slowed > 45
+    assert await check.accepts(THERE, b"sesame")
+    assert trio.current_time() == slowed
+
+
+async def test_stop_tx_waits_behind_its_own_guesses_only(autojump_clock):
+    check = PasswordCheck("sesame")
+    for number in range(10):
+        await check.accepts(THERE, b"guess %d" % number)
+    began = trio.current_time()
+    assert await check.accepts(THERE, b"sesame", to_stop=True)
+    assert trio.current_time() == began
+    for number in range(10):
+        assert not await check.accepts(THERE, b"another %d" % number, to_stop=True)
+    assert trio.current_time() - began > 45
