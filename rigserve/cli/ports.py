@@ -9,6 +9,7 @@ from serial.tools.list_ports_common import ListPortInfo
 
 from rigserve.config.flags import Parser
 from rigserve.runtime.logs import printable
+from rigserve_backends.link.holders import find_holders
 
 DEV = Path("/dev")
 SYS_TTY = Path("/sys/class/tty")
@@ -72,6 +73,7 @@ def _describe(port: ListPortInfo) -> list[str]:
         details.append(f"serial number {port.serial_number}")
     lines = [f"{port.device}  {', '.join(details)}".rstrip()]
     lines += [f"    {link}" for link in _links_to(port.device)]
+    lines += [f"    in use by {holder}" for holder in find_holders(port.device)]
     if sys.platform != "win32" and not os.access(port.device, os.R_OK | os.W_OK):
         lines.append("    no permission: join its group, usually `sudo usermod -aG dialout $USER`")
     return lines

@@ -1,6 +1,7 @@
 """`rigserve ports`, on a made-up /dev."""
 
 import os
+import subprocess
 import sys
 
 import pytest
@@ -84,3 +85,14 @@ def test_the_stable_path_never_replaces_a_link_the_user_chose(plug, tmp_path):
     assert ports.stable_path(device) == str(tmp_path / "serial/by-id/a")
     assert ports.stable_path(str(tmp_path / "serial/by-path/b")) is None
     assert ports.stable_path("COM3") is None
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells")
+def test_the_program_that_has_a_port_open_is_named(plug, listing):
+    with open(plug("ttyUSB0")) as port:
+        holder = subprocess.Popen(["sleep", "100"], stdin=port)
+    with holder:
+        try:
+            assert listing()[1] == f"    in use by sleep (process {holder.pid})"
+        finally:
+            holder.kill()

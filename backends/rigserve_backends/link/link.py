@@ -77,7 +77,9 @@ class Link:
             async def opener() -> Port:
                 speed = link._speed or settings
                 now = replace(settings, baud=speed.baud, stop_bits=speed.stop_bits)
-                return await open_serial(target, now, shared=link.shared)
+                return await open_serial(
+                    target, now, keying=bool(link.keying_lines), shared=link.shared
+                )
 
         networked = not isinstance(address, DeviceAddress)
         link = cls(name, opener, byte_time=settings.byte_time, networked=networked)

@@ -71,7 +71,9 @@ def _open(name: str, settings: SerialSettings) -> serial.Serial:
     return device
 
 
-def _open_descriptor(name: str, settings: SerialSettings, shared: bool) -> DescriptorPort:
+def _open_descriptor(
+    name: str, settings: SerialSettings, keying: bool, shared: bool
+) -> DescriptorPort:
     """A program that has the port without a lock is named and let be: it may only key a line."""
     holders = [] if shared else find_holders(name)
     if any(holder.has_lock for holder in holders):
@@ -83,12 +85,13 @@ def _open_descriptor(name: str, settings: SerialSettings, shared: bool) -> Descr
     with _closed_on_error(device):
         port = DescriptorPort(device)
         # Beside another holder, the bar would outlast a hard kill and keep the next start out.
-        port.prepare(lines_only=shared, exclusive=not holders)
+        port.prepare(lines_only=shared, exclusive=keying and not holders)
     if holders:
         log.warning(
-            "%s is also open in %s; two programs on one port take each other's replies, "
-            "and a keying line no longer drops if rigserve is killed",
-            *(name, ", ".join(map(str, holders))),
+            "%s is also open in %s; if that reads from it, each will take the other's replies%s",
+            name,
+            ", ".join(map(str, holders)),
+            ". The keying line will not drop if rigserve is killed" if keying else "",
         )
     return port
 
@@ -110,16 +113,20 @@ def _closed_on_error(device: serial.Serial) -> Iterator[None]:
         raise
 
 
-async def open_serial(name: str, settings: SerialSettings, *, shared: bool = False) -> SerialPort:
+async def open_serial(
+    name: str, settings: SerialSettings, *, keying: bool = False, shared: bool = False
+) -> SerialPort:
     """Open a device path or an `rfc2217://` URL.
 
-    A `shared` port is opened for one over, for its lines alone, and other programs may have it too.
+    Other programs are barred from a port whose line is used for `keying`. Any other port is left
+    open to them, since one of them may key by its lines. So is a `shared` port, which is opened
+    for one over and for its lines alone.
     """
 
     def open_port() -> SerialPort:
         if _is_threaded(name):
             return _open_threaded(name, settings)
-        return _open_descriptor(name, settings, shared)
+        return _open_descriptor(name, settings, keying, shared)
 
     try:
         return await anyio.to_thread.run_sync(open_port, abandon_on_cancel=True)
