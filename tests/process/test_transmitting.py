@@ -2,7 +2,6 @@
 
 import signal
 import socket
-import sys
 import time
 
 import pytest
@@ -13,7 +12,7 @@ from rigserve_backends.vocabulary import Mode, Ptt, Vfo
 from tests.process.stations import KEYINGS, OK, REFUSED, WITH_BUGS, station, wait_online
 from tests.support.process import eventually, run_rigserve
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs ptys and POSIX signals")
+pytestmark = pytest.mark.posix("ptys and signals")
 
 each_keying = pytest.mark.parametrize("keying", KEYINGS)
 
@@ -50,7 +49,8 @@ def test_a_reset_unkeys(s):
 def test_closing_without_q_unkeys_on_either_port(s):
     address = ("127.0.0.1", s.server.port_of("CAT port"))
     with socket.create_connection(address) as logger:
-        with s.keyed():
+        with s.keyed() as program:
+            assert program.ask("t") == "1"  # a script would have sent everything at once
             time.sleep(ONE_SHOT + 0.1)
         s.wait_unkeyed()
         with s.server.connect() as watcher:
@@ -83,11 +83,11 @@ def test_anybody_may_unkey(s):
 
 def test_others_keep_off_during_an_over(s):
     with s.keyed(), s.server.connect() as other:
-        for command in ("T 1", "M CW 0", "V VFOB", "S 1 VFOB", "F 14174010", "w FA;", "G TUNE"):
+        for command in ("T 1", "M CW 0", "V VFOB", "S 1 VFOB", "F 14075010", "w FA;", "G TUNE"):
             assert other.ask(command) == REFUSED, command
-        for command in ("M USB -1", "V VFOA", "S 0 VFOA", "F 14074000", "F 14174000"):
+        for command in ("M USB -1", "V VFOA", "S 0 VFOA", "F 14074000", "F 14075000"):
             assert other.ask(command) == OK, command
-        assert s.radio.observe(FREQ[Vfo.A]) == 14_174_000
+        assert s.radio.observe(FREQ[Vfo.A]) == 14_075_000
         assert (s.radio.observe(MODE[Vfo.A]), s.radio.transmitting) == (Mode.USB, True)
 
 
