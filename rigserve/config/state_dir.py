@@ -64,7 +64,9 @@ def _marker(radio: RadioConfig, station: Sequence[RadioConfig], chosen: Path | N
 
 
 def _port(radio: RadioConfig) -> str | None:
-    port = None if radio.simulate else radio.device or (radio.ptt and radio.ptt.device)
+    if radio.simulate:
+        return None
+    port = radio.device or (radio.ptt.device if radio.ptt else None)
     if port and "/" in port and isinstance(parse_address(port), DeviceAddress):
         return os.path.abspath(port) if os.name == "posix" else port
     return port

@@ -49,6 +49,8 @@ def test_a_reset_unkeys(s):
 def test_closing_without_q_unkeys_on_either_port(s):
     address = ("127.0.0.1", s.server.port_of("CAT port"))
     with socket.create_connection(address) as logger:
+        logger.sendall(b"ID;")
+        assert logger.recv(6) == b"ID019;"
         with s.keyed() as program:
             assert program.ask("t") == "1"  # a script would have sent everything at once
             time.sleep(ONE_SHOT + 0.1)
