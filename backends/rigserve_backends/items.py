@@ -67,6 +67,8 @@ MEMORY_TX_FREQ = Item[int]("transmit frequency of the memory channel")
 PTT = Item[Ptt]("PTT")
 POWER = Item[bool]("power switch")
 DCD = Item[bool]("carrier detect", meter=True)
+TUNER_RUNNING = Item[bool]("tuning cycle")
+"""The antenna tuner is searching for a match, whoever started it."""
 RIT = Item[int]("RIT offset")
 XIT = Item[int]("XIT offset")
 STEP = Item[int]("tuning step")

@@ -26,6 +26,8 @@ _SWITCHES = {"RT": Func.RIT, "XT": Func.XIT}
 
 
 class Panel:
+    """Answers one client's reads and carries out its sets, in the TS-2000's codes."""
+
     def __init__(self, radio: Radio, client: Client, options: CatOptions) -> None:
         self._radio = radio
         self._client = client

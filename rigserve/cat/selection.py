@@ -29,6 +29,8 @@ class _Stage(Enum):
 
 
 class Selection:
+    """Turns one client's `FR` and `FT` commands into a choice of VFO and split."""
+
     def __init__(self, radio: Radio, client: Client) -> None:
         self.held: Vfo | None = None
         """The VFO named by an `FR` that has not been applied."""

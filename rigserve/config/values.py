@@ -59,6 +59,12 @@ def kilohertz(text: str) -> int:
     return round(amount(text) * 1000)
 
 
+def swr(text: str) -> float:
+    if (value := number(text)) <= 1:
+        raise ValueError(f"{text!r} is not an SWR above 1, such as 3")
+    return value
+
+
 def hertz(text: str) -> int:
     return round(number(text))
 

@@ -80,6 +80,8 @@ class ClientSession:
         self._answered = False
         self._one_burst = True
         self._waits_for_replies = False
+        self._begun_after_reset = False
+        """Commands before this one may have been dropped, such as the retune before a key."""
         self._fed = 0
         self._drained_at = -math.inf
         self._arrivals: deque[tuple[int, float]] = deque()
@@ -106,7 +108,8 @@ class ClientSession:
 
     def _has_given_up(self) -> bool:
         self._catch_up()
-        return self._waits_for_replies and (self._ended or self._inbox.holds_goodbye())
+        has_left = self._ended or self._inbox.holds_goodbye()
+        return self._begun_after_reset or (self._waits_for_replies and has_left)
 
     def goodbye(self) -> None:
         """The client has asked to close. What it keyed stays keyed."""
@@ -189,6 +192,7 @@ class ClientSession:
     async def listening(self, work: Callable[[], Awaitable[T]]) -> T:
         """Carry out the command just taken, and meanwhile notice if the client goes."""
         self._forget_used_arrivals()
+        self._begun_after_reset = self.was_reset
         self.client.sent_at = self._arrivals[0][1] if self._arrivals else None
         async with trio.open_nursery() as nursery:
             nursery.start_soon(self._read_ahead)

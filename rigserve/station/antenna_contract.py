@@ -36,8 +36,8 @@ class Antenna(Protocol):
     def check_motors(self) -> None:
         """Raise if the radio would transmit into this antenna, and its motors are seen to run."""
 
-    def check_retune(self, first: int | None, frequency: int) -> None:
-        """Raise if an over that began on `first` must not be moved to this frequency."""
+    def check_retune(self, first: int | None, frequency: int | None) -> None:
+        """Raise if an over that began on `first` must not be moved there. None is anywhere."""
 
     async def set_direction(self, direction: Direction) -> None: ...
 

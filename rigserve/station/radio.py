@@ -15,7 +15,7 @@ from rigserve_backends.model import Model
 from rigserve_backends.vocabulary import Mode, Ptt, Split, Vfo
 
 from .clients import Client, DisconnectKind
-from .jobs import keep_running
+from .jobs import Job, keep_running
 from .lines import CarrierLine, PttLine
 from .logs import Throttle
 from .settings import RadioSettings
@@ -23,13 +23,14 @@ from .snapshot import PastTransmission, Refusal, Snapshot, Transmission
 from .stalls import StallWatch
 from .supervisor import UNKEY_TIMEOUT, Supervisor
 from .transmit.actions import ActionRunner
-from .transmit.guard import NoWayToKey, TransmitGuard
+from .transmit.guard import PttNotAvailable, TransmitGuard
 from .transmit.history import TxHistory
 from .transmit.interlock import TxInterlock
 from .transmit.marker import KeyedMarker
 from .transmit.morse import MorseSender
 from .transmit.retuning import RetuneRules
 from .transmit.state import Keyed, Unkeying
+from .transmit.swr import SwrCutoff
 from .transmit.transmitter import Transmitter
 from .transmit.unkeyer import Unkeyer
 from .transmit.watchdog import TxWatchdog
@@ -82,6 +83,10 @@ class Radio(RadioView):
         )
         self.morse = MorseSender(mirror, tuning, transmitter, guard)
         self._watchdog = TxWatchdog(mirror, transmitter, interlock, guard, settings)
+        self._swr_jobs: tuple[Job, ...] = ()
+        if settings.swr_limit is not None:
+            cutoff = SwrCutoff(mirror, transmitter, guard, settings.swr_limit)
+            self._swr_jobs = (cutoff.run, cutoff.report_missing_meter)
         self._writer = Writer(mirror, transmitter, rules)
         self._actions = ActionRunner(mirror, transmitter, guard, rules)
         self._supervisor = Supervisor(
@@ -97,7 +102,7 @@ class Radio(RadioView):
             log.warning("unkeying %s: an earlier run left it keyed", self.name)
         jobs = (
             *(self._supervisor.run, self._unkeyer.run, self.morse.run, self._stalls.run),
-            *(self._watchdog.enforce_limits, self._watchdog.notice_ends),
+            *(self._watchdog.enforce_limits, self._watchdog.notice_ends, *self._swr_jobs),
         )
         async with trio.open_nursery() as nursery:
             for job in jobs:
@@ -146,7 +151,7 @@ class Radio(RadioView):
             yield
         except RigError as error:
             self.last_refusal = Refusal(trio.current_time(), str(client), what, str(error))
-            if isinstance(error, Rejected | ConfigError | InvalidArgument | NoWayToKey):
+            if isinstance(error, Rejected | ConfigError | InvalidArgument | PttNotAvailable):
                 self._refusals.log("%s: refused %s for %s: %s", self.name, what, client, error)
             self.changes.notify()
             raise

@@ -17,6 +17,8 @@ class RadioSettings:
     """How far others may move an owned over; None for the Doppler allowance of its band."""
     unkey_by: Literal["anyone", "owner"] = "anyone"
     """Whose `T 0` ends an owned over."""
+    swr_limit: float | None = None
+    """A client's over is ended when the SWR stays above this."""
     cat_ptt: bool = True
     """Key by command where no modem line does it. Off, a key sends nothing, as for VOX."""
     post_ptt_delay: float = 0

@@ -6,11 +6,11 @@ import pytest
 import trio
 
 from rigserve_backends.errors import KeyRefused
-from rigserve_backends.items import FREQ, MODE, PTT, XIT
+from rigserve_backends.items import ANTENNA, FREQ, FUNC, MODE, PTT, RAW, XIT
 from rigserve_backends.link.port import ModemLine
-from rigserve_backends.vocabulary import Mode, Ptt, Vfo
+from rigserve_backends.vocabulary import Func, Mode, Ptt, Vfo
 from tests.support.rigctld import OK, serving
-from tests.support.station import rig
+from tests.support.station import build_rig, rig
 from tests.support.steppir import shack
 
 A = FREQ[Vfo.A]
@@ -309,3 +309,99 @@ async def test_an_over_does_not_outlast_the_computers_sleep(autojump_clock, monk
         monkeypatch.setattr("rigserve.station.stalls.seconds_asleep", lambda: 60)
         await trio.sleep(0.5)
         assert not r.device.transmitting and "has been asleep" in caplog.text
+
+
+# What cannot be foreseen, or is not known for sure
+
+TWENTY_METRES = ((14_000_000, 14_350_000),)
+
+
+async def test_a_raw_key_holds_on_a_radio_that_never_shows_transmit(autojump_clock):
+    async def say_nothing(command):
+        return b""
+
+    async with two_programs() as (r, a, _):
+        r.radio.driver.actions[RAW] = say_nothing
+        assert await a.ask("W TX; 0") not in ("", REFUSED)
+        await trio.sleep(10)
+        assert r.radio.transmitting
+        r.wire.traffic.clear()
+        a.reset()
+        await trio.sleep(AT_ONCE)
+        assert any(entry.data.startswith(b"RX") for entry in r.wire.traffic)
+
+
+async def test_xit_set_at_the_panel_counts_against_the_ranges(autojump_clock):
+    async with two_programs("orion", 14_349_000, tx_ranges=TWENTY_METRES) as (r, a, _):
+        r.device.operate(XIT, 5000)
+        assert await a.ask("T 1") == REFUSED
+        r.device.operate(XIT, 500)
+        assert await a.ask("T 1") == OK
+
+
+async def test_xit_that_is_switched_off_does_not(autojump_clock):
+    async with two_programs("ts870s", 14_349_500, tx_ranges=TWENTY_METRES) as (r, a, _):
+        r.device.operate(XIT, 1000)
+        assert [await a.ask("T 1"), await a.ask("T 0")] == [OK, OK]
+        r.device.operate(FUNC[Func.XIT], True)
+        assert await a.ask("T 1") == REFUSED
+
+
+@pytest.mark.parametrize("limit", ["ranges", "antenna"])
+@pytest.mark.parametrize(
+    "commands",
+    [
+        ("T 1", "E 5"),
+        ("T 1", "G BAND_UP"),
+        ("T 1", "W FA00021074000; 0"),
+        ("W FA00021074000;TX; 0",),
+    ],
+)
+async def test_even_the_owner_may_not_retune_blindly(autojump_clock, limit, commands):
+    made = build_rig("ts590s", tx_ranges=TWENTY_METRES if limit == "ranges" else ())
+    made.radio.driver.raw_retunes = lambda data: data.startswith(b"FA0")
+    interlock = "off" if limit == "ranges" else "hold"
+    async with shack(made=made, interlock=interlock) as s, serving(s.radio) as server:
+        a = server.connect()
+        assert [await a.ask(command) for command in commands][-1] == REFUSED
+        assert made.device.observe(A) == 14_200_000
+
+
+async def test_a_retune_under_way_at_the_key_is_where_the_over_begins(autojump_clock):
+    async with two_programs() as (r, a, b):
+        b.send("F 21074000\n")
+        await r.wire.changes.wait_for(lambda: r.device.observe(A) == 21_074_000)
+        assert [await a.ask("T 1"), await b.reply()] == [OK, OK]
+        assert [await b.ask("F 14074000"), await b.ask("F 21074100")] == [REFUSED, OK]
+
+
+async def test_an_old_belief_switches_no_relay_under_power(autojump_clock):
+    async with two_programs("ts590s") as (r, _, b):
+        assert await b.ask("Y 1 0") == OK
+        r.device.operate(ANTENNA, 2)
+        r.device.operate(PTT, Ptt.ON)
+        await trio.sleep(3)
+        r.radio.driver.state.store(ANTENNA, 1)  # as on a radio that does not report the change
+        await trio.sleep(0.1)
+        assert await b.ask("Y 1 0") == REFUSED
+        assert r.device.observe(ANTENNA) == 2
+
+
+async def test_anothers_morse_does_not_inherit_an_abandoned_ptt(autojump_clock):
+    async with two_programs() as (r, a, b):
+        assert [await a.ask(command) for command in ("M CW 0", "T 1", "b CQ CQ")] == [OK] * 3
+        a.close()
+        await trio.sleep(0.1)
+        assert await b.ask("b K") == OK
+        await trio.sleep(15)
+        assert not r.device.transmitting
+
+
+async def test_a_key_does_not_outlive_the_retune_that_a_reset_dropped(autojump_clock):
+    async with two_programs() as (r, a, _):
+        a.send("F 7000000\nF 7074000\nF 21074000\nT 1\nq\n")
+        await trio.sleep(0.001)
+        a.reset()
+        await trio.sleep(2)
+        assert r.device.observe(A) != 21_074_000 and r.radio.transmissions == ()
+        assert not r.device.transmitting

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 
 import trio
 
-from rigserve_backends.errors import Rejected, RigError
+from rigserve_backends.errors import QueryFailed, Rejected, RigError
 from rigserve_backends.items import PTT
 from rigserve_backends.link.priority import Priority
 from rigserve_backends.radios.steppir.controller import POLL_EVERY, Controller
@@ -87,10 +87,12 @@ class Follower:
         if self._known.motors_run and self._interlocked(self._radio.tuning.tx_frequency):
             raise Rejected(f"the motors of {self._name} are running")
 
-    def check_retune(self, first: int | None, frequency: int) -> None:
+    def check_retune(self, first: int | None, frequency: int | None) -> None:
         """The antenna cannot follow until the over ends, so it has to be fit for this already."""
         if not self._interlocked(frequency):
             return
+        if frequency is None:
+            raise Rejected(f"this could change band, and {self._name} cannot move during an over")
         if first and self._settings.covers(first) and abs(frequency - first) <= BAND_CHANGE:
             return
         in_place = not self._following or self._near(self._known.tuned_to, frequency)
@@ -144,7 +146,8 @@ class Follower:
             if mirror.outage is None:
                 try:
                     await stack.enter_async_context(mirror.turn(Priority.WRITE))
-                    await mirror.refresh(PTT)  # it may have been keyed by hand since the last poll
+                    with contextlib.suppress(QueryFailed):  # like a radio that never tells
+                        await mirror.refresh(PTT)  # it may have been keyed by hand since the poll
                 except RigError as error:
                     raise _NotNow(f"cannot tell whether the radio transmits: {error}") from error
             if self._radio.transmitting:

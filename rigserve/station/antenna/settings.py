@@ -10,6 +10,8 @@ Interlock = Literal["hold", "refuse", "off"]
 
 @dataclass(frozen=True)
 class AntennaSettings:
+    """The choices for one antenna."""
+
     name: str = "antenna"
     range: tuple[int, int] = STANDARD_RANGE
     """What it covers, in hertz with the ends included."""

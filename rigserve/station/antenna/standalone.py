@@ -37,7 +37,7 @@ class Standalone:
     def check_motors(self) -> None:
         """There is no transmitter here."""
 
-    def check_retune(self, first: int | None, frequency: int) -> None:
+    def check_retune(self, first: int | None, frequency: int | None) -> None:
         """There is no transmitter here."""
 
     async def set_direction(self, direction: Direction) -> None:

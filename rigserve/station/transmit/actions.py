@@ -7,8 +7,8 @@ from typing import TypeVar
 import trio
 
 from rigserve_backends.errors import Rejected, RigError
-from rigserve_backends.items import PTT, RAW, SEND_VOICE, STOP_VOICE, Action
-from rigserve_backends.vocabulary import RawCommand
+from rigserve_backends.items import PTT, RAW, SEND_VOICE, STOP_VOICE, VFO_OP, Action
+from rigserve_backends.vocabulary import RawCommand, VfoOp
 
 from ..clients import Client
 from ..mirror import Mirror
@@ -42,15 +42,20 @@ class ActionRunner:
 
         async def send(keyed: Keyed) -> T:
             keyed.use_cat(STOP_VOICE if action is SEND_VOICE else None)
+            if action is VFO_OP[VfoOp.TUNE]:
+                keyed.start_tuner()
             result = await self._run(action, argument)
             keyed.extend(trio.current_time() + TIME_TO_START)
+            if action is RAW:
+                keyed.leave_open()
+                self._guard.warn_if_it_cannot_tell()
             return result
 
         retunes = action.retunes if raw is None else self._driver.raw_retunes(raw)
         changes = [(action, argument)] if retunes else []
         if action.transmits or (raw is not None and self._driver.raw_transmits(raw)):
             return await self._guard.transmit(
-                client, send, lambda: self._rules.check(client, changes)
+                client, send, lambda: self._rules.check(client, changes, keying=True)
             )
         async with self._rules.turn(client, changes):
             self._guard.require_open()

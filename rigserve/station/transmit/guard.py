@@ -1,6 +1,7 @@
 """Keying and unkeying for clients. Every way of keying, from every dialect, goes through here."""
 
 import contextlib
+import functools
 import logging
 from collections.abc import Awaitable, Callable, Iterator
 from typing import TypeVar
@@ -19,7 +20,7 @@ from ..settings import RadioSettings
 from ..stalls import MAX_STALL, StallWatch
 from .interlock import TxInterlock
 from .state import Keyed, WaitingKey
-from .transmitter import Transmitter
+from .transmitter import SWR, KeyWithdrawn, Transmitter
 from .unkeyer import Unkeyer
 
 T = TypeVar("T")
@@ -27,6 +28,7 @@ T = TypeVar("T")
 MAX_HOLD = 8.0
 """Seconds a key waits for an antenna. Clients give up on a reply after 10."""
 STOPPING = "rigserve is stopping"
+NO_SWR_METER = "this radio reports no SWR, so --swr-limit cannot be met; leave that option out"
 
 log = logging.getLogger(__name__)
 
@@ -77,7 +79,7 @@ class TransmitGuard:
     async def key(self, client: Client, ptt: Ptt) -> None:
         """Press PTT. With keying turned off, as for VOX, that is an over with nothing sent."""
         if not self.can_key and self._settings.cat_ptt:
-            raise NoWayToKey("this radio has no PTT command; key it with -P RTS or -P DTR")
+            raise PttNotAvailable("this radio has no PTT command; key it with -P RTS or -P DTR")
 
         async def press(keyed: Keyed) -> None:
             if self._line is not None:
@@ -87,15 +89,15 @@ class TransmitGuard:
                 keyed.use_cat()
                 chooses = self._driver.specs.chooses_ptt_audio
                 await self._driver.write(PTT, ptt if chooses else Ptt.ON)
-                self._warn_if_it_cannot_tell()
+                self.warn_if_it_cannot_tell()
             keyed.hold_ptt()
             self._expire_meters(PTT)
 
         client.key_was_refused = False
         try:
             await self.transmit(client, press)
-        except Rejected:
-            client.key_was_refused = True
+        except Rejected as error:
+            client.key_was_refused = not isinstance(error, KeyWithdrawn)
             raise
         if self._settings.post_ptt_delay:
             await trio.sleep(self._settings.post_ptt_delay)
@@ -110,7 +112,8 @@ class TransmitGuard:
 
         `check` is the caller's own condition. It raises, and is asked once the radio is online.
         """
-        deadline, sent_at = trio.current_time() + MAX_HOLD, client.sent_at
+        deadline = trio.current_time() + MAX_HOLD
+        check_fresh = functools.partial(self._check_fresh, client, client.sent_at)
         self.require_turn(client)
         try:
             with self._transmitter.request_key(client) as key:
@@ -123,11 +126,11 @@ class TransmitGuard:
                         if self._transmitter.keyed is None:
                             await self._interlock.look()
                         check()
-                        self._check_fresh(client, sent_at)
+                        check_fresh()
                         self._admit(client)
                         if not self._antenna_holds(client):
                             await trio.lowlevel.checkpoint_if_cancelled()
-                            return await self._send(self._transmitter.key(key), send, client)
+                            return await self._send(self._transmitter.key(key), send, check_fresh)
                     await self._wait_for_antennas(key, client, deadline)
         except RigError:
             if self._mirror.outage is None:
@@ -140,7 +143,7 @@ class TransmitGuard:
         with self._transmitter.request_key(None):
             async with self._mirror.turn(Priority.WRITE):
                 if self._transmitter.keyed is keyed:
-                    await self._send(keyed, send, None)
+                    await self._send(keyed, send)
 
     def after_raw(self, client: Client, *, confirmed: bool) -> None:
         """A raw command that was not expected to key the radio has done so, or may have."""
@@ -184,16 +187,22 @@ class TransmitGuard:
         if self._transmitter.unkeying is not None:
             raise Rejected("the radio has not confirmed the last unkey")
         self.require_turn(client)
-        self._interlock.check_tx_range()
+        self._interlock.check_tx_frequency()
+        if self._settings.swr_limit is not None and SWR not in self._driver.getters:
+            raise Rejected(NO_SWR_METER)
 
     async def _send(
-        self, keyed: Keyed, send: Callable[[Keyed], Awaitable[T]], client: Client | None
+        self,
+        keyed: Keyed,
+        send: Callable[[Keyed], Awaitable[T]],
+        check_fresh: Callable[[], None] = lambda: None,
     ) -> T:
         try:
             async with self._unkeyer.keying:
                 result = await send(keyed)
-                if client is not None and not keyed.confirmed:
-                    self._check_fresh(client, None)  # its goodbye may have been just behind
+                self._transmitter.note_sent(keyed)
+                if not keyed.confirmed:
+                    check_fresh()  # a goodbye or a stall may have come while it was being sent
                 keyed.confirm()
                 await trio.lowlevel.checkpoint_if_cancelled()
                 return result
@@ -229,7 +238,7 @@ class TransmitGuard:
         if waiting.cancel_called:
             raise Rejected(f"the antenna was still not in place after {MAX_HOLD:g} s")
 
-    def _warn_if_it_cannot_tell(self) -> None:
+    def warn_if_it_cannot_tell(self) -> None:
         if PTT in self._driver.getters and not self._transmitter.ever_shown:
             if not self._warned_of_status:
                 log.warning(
@@ -246,7 +255,8 @@ class TransmitGuard:
         transmitter = self._transmitter
         after_refusal, client.key_was_refused = client.key_was_refused, False
         owner = transmitter.owner
-        if owner is not client and transmitter.unkeying is None and after_refusal:
+        has_keyed = any(over.keyed_by is client for over in transmitter.overs)
+        if after_refusal and not has_keyed and transmitter.unkeying is None:
             log.debug("%s: passed over the unkey after the refused key", client)
         elif owner not in (client, None) and self._settings.unkey_by == "owner":
             log.info("%s: %s may not unkey %s (--unkey-by)", self._mirror.name, client, owner)
@@ -318,5 +328,5 @@ class TransmitGuard:
             self.end(str(error))
 
 
-class NoWayToKey(NotAvailable):
+class PttNotAvailable(NotAvailable):
     """The radio has no PTT command, and no keying line was chosen."""

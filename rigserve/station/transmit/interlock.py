@@ -1,9 +1,12 @@
 """Whether the station is fit to transmit: the frequency is allowed and the antennas are still."""
 
+import contextlib
+
 import trio
 
-from rigserve_backends.errors import Rejected
-from rigserve_backends.items import SPLIT, VFO
+from rigserve_backends.errors import QueryFailed, Rejected, RigError
+from rigserve_backends.items import FUNC, SPLIT, VFO, XIT
+from rigserve_backends.vocabulary import Func
 
 from ..antenna_contract import Antenna
 from ..mirror import Mirror
@@ -28,8 +31,16 @@ class TxInterlock:
         """Read the transmit frequency, as the dial may have moved. Only for a turn's holder."""
         if self._ranges or self.antennas:
             now = trio.current_time()
-            await self._mirror.refresh(VFO, SPLIT, since=now)
-            await self._mirror.refresh(self._tuning.tx_item(self._tuning.split), since=now)
+            for item in (VFO, SPLIT):
+                with contextlib.suppress(QueryFailed):  # the tuning view then has its doubts
+                    await self._mirror.refresh(item, since=now)
+            with contextlib.suppress(QueryFailed):
+                await self._mirror.refresh(self._tuning.tx_item(self._tuning.split), since=now)
+            if self._ranges:  # XIT can cross a band edge, but is too small for an antenna to mind
+                with contextlib.suppress(RigError):
+                    await self._mirror.refresh(FUNC[Func.XIT], since=now)
+                    if self._mirror.state.get(FUNC[Func.XIT]) is not False:
+                        await self._mirror.refresh(XIT, since=now)
 
     @property
     def antenna_moves(self) -> bool:
@@ -51,7 +62,23 @@ class TxInterlock:
             for antenna in self.antennas:
                 antenna.check_retune(first, frequency)
 
-    def check_tx_range(self) -> None:
+    def check_blind_retune(self) -> None:
+        """Raise unless an over may be moved to a frequency that is not known beforehand."""
+        if self._ranges:
+            raise Rejected("this could move the transmitter outside --tx-ranges")
+        for antenna in self.antennas:
+            antenna.check_retune(None, None)
+
+    def check_tx_frequency(self) -> None:
+        """Raise if it is out of range, or is in doubt while anything depends on it."""
+        if doubt := self._tuning.tx_doubt:
+            try:
+                self.check_blind_retune()
+            except Rejected:
+                needs = "--tx-ranges" if self._ranges else "the antenna"
+                raise Rejected(
+                    f"{needs} needs the transmit frequency, which is not known: {doubt}"
+                ) from None
         self.check_range(self._tuning.tx_frequency)
 
     def check_range(self, frequency: int | None) -> None:

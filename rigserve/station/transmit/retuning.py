@@ -48,12 +48,14 @@ LOOK_EVERY = 0.1
 HF_LIMIT, HF_ALLOWANCE = 30_000_000, 1_000
 """Below that frequency, Doppler never calls for a retune of more hertz than this."""
 
-_SWITCHES = frozenset(
+_BLIND_RETUNES = frozenset(
     [
-        *(VFO, SPLIT, MEMORY, BANK, ANTENNA, SHIFT, OFFSET),
+        *(MEMORY, BANK, SHIFT, OFFSET),
         *(FUNC[Func.REV], FUNC[Func.SATMODE], LEVEL[Level.BAND_SELECT], PARM[Parm.BANDSELECT]),
     ]
 )
+"""Items that may move the transmitter to a frequency that cannot be worked out beforehand."""
+_SWITCHES = _BLIND_RETUNES | {VFO, SPLIT, ANTENNA}
 """Items that may move the transmitter by any amount, or switch relays under power."""
 _OFFSETS = (FUNC[Func.XIT], XIT, RIT)
 _MODES = frozenset(MODE.values())
@@ -104,26 +106,37 @@ class RetuneRules:
             with trio.move_on_at(min(deadline, trio.current_time() + LOOK_EVERY)):
                 await self._mirror.changes.wait_for(lambda: not self._transmitter.overs)
 
-    def check(self, client: Client, changes: Sequence[Change]) -> None:
-        """Raise unless the changes are allowed at this moment."""
+    def check(self, client: Client, changes: Sequence[Change], *, keying: bool = False) -> None:
+        """Raise unless the changes are allowed now. With `keying`, they also key the radio."""
         if client.disconnect_kind is DisconnectKind.ABRUPT:
             raise Rejected("the client has gone")
         keyed = self._transmitter.keyed
         for over in self._transmitter.overs:
             for key, value in filter(self._alters, changes):
-                if over.owner is None:
+                on_air = keyed is not None and over is keyed.over
+                own_key = keying and not on_air and over.keyed_by is client
+                if over.owner is None and not own_key:
                     if self._disturbs(key, value, over.home_frequency, BAND_CHANGE):
                         raise _OnTheAir(f"the radio is transmitting, keyed {_by_whom(over)}")
-                elif over.owner is not client and self._disturbs_owner(key, value, over):
+                elif over.owner not in (client, None) and self._disturbs_owner(key, value, over):
                     raise Rejected(f"{over.owner} is transmitting")
-                if keyed is not None and over is keyed.over and isinstance(key, Item):
-                    after = self._tuning.tx_frequency_after(key, value)
-                    self._interlock.check_range(after)
-                    self._interlock.check_retune(over.first_frequency, after)
+                if on_air or own_key:
+                    self._check_interlock(key, value, over)
 
     def is_needless(self, change: Change) -> bool:
-        """Whether a change would only make a radio that rigserve has keyed set what it has."""
-        return self._transmitter.keyed is not None and self._is_in_effect(change)
+        """Whether a change would only set, during an over, what the radio is believed to have.
+
+        It is then not sent, since it has not been judged and the belief may be out of date.
+        """
+        return bool(self._transmitter.overs) and self._is_in_effect(change)
+
+    def _check_interlock(self, key: AnyItem | AnyAction, value: Any, over: Over) -> None:
+        if key in _BLIND_RETUNES or not isinstance(key, Item):
+            self._interlock.check_blind_retune()
+        else:
+            after = self._tuning.tx_frequency_after(key, value)
+            self._interlock.check_range(after)
+            self._interlock.check_retune(over.first_frequency, after)
 
     async def _look(self, changes: Sequence[Change]) -> None:
         """Read what the verdict depends on. A radio that cannot tell is judged by what is known."""
@@ -134,8 +147,11 @@ class RetuneRules:
                 for key, value in filter(self._alters, changes)
             ):
                 await self._mirror.refresh(PTT)
-            if self._transmitter.overs and any(key in _OFFSETS for key, _ in changes):
-                await self._mirror.refresh(*_OFFSETS)
+            for key, _ in changes if self._transmitter.overs else ():
+                if key in _OFFSETS:
+                    await self._mirror.refresh(*_OFFSETS)
+                elif isinstance(key, Item) and (key is ANTENNA or key in _BLIND_RETUNES):
+                    await self._mirror.refresh(key)  # no poll keeps these fresh
 
     def _is_in_effect(self, change: Change) -> bool:
         key, value = change

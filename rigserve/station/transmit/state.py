@@ -1,5 +1,6 @@
 """The states that a transmitter can be in, and the over that runs through them. No I/O."""
 
+import math
 from dataclasses import dataclass, field
 
 import trio
@@ -31,6 +32,8 @@ class Over:
     """Where its owner or the dial last put it. Other clients' retunes are measured from here."""
     mode: Mode | None = None
     max_swr: float | None = None
+    reached_air: bool = False
+    """The radio has taken its key, or has been seen to transmit."""
     end_reason: str = ""
 
 
@@ -44,6 +47,8 @@ class WaitingKey:
     scope: trio.CancelScope = field(default_factory=trio.CancelScope)
     held: bool = False
     """It is waiting for an antenna."""
+    withdrawn: bool = False
+    """Its own client has called it off, or has gone."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +76,10 @@ class Keyed:
         """What cuts short whatever the radio is playing."""
         self.ptt_down = False
         """It lasts until it is unkeyed. Morse, tuning and the like end by themselves."""
+        self.open_ended = False
+        """A raw command keyed it, which may have been a PTT. Only the radio can tell."""
+        self.tuner_started = -math.inf
+        """When a client last started the radio's antenna tuner."""
         self.confirmed = False
         """The radio has taken at least one command of this over."""
         self.lasts_until = 0.0
@@ -78,7 +87,7 @@ class Keyed:
         self.morse = ""
         """Text not yet handed to the radio."""
         self.ends_with_morse = False
-        """The owner has left, so a PTT that is down is released when its Morse has been sent."""
+        """A client has left, so its PTT, if that is down, is released once the Morse is sent."""
 
     def use_line(self) -> None:
         self.by_line = True
@@ -87,7 +96,13 @@ class Keyed:
         self.by_cat, self.stop = True, stop or self.stop
 
     def hold_ptt(self) -> None:
-        self.ptt_down = True
+        self.ptt_down, self.ends_with_morse = True, False
+
+    def leave_open(self) -> None:
+        self.open_ended = True
+
+    def start_tuner(self) -> None:
+        self.tuner_started = trio.current_time()
 
     def confirm(self) -> None:
         self.confirmed = True
@@ -116,8 +131,7 @@ class Keyed:
     @property
     def abandoned(self) -> bool:
         """Whether only the PTT of a client that has left still holds the radio on the air."""
-        left = self.ends_with_morse and self.over.owner is None
-        return left and self.ptt_down and not self.sounding
+        return self.ends_with_morse and self.ptt_down and not self.sounding
 
 
 @dataclass(eq=False)

@@ -30,6 +30,10 @@ class KeyCancelled(Rejected):
     """A key was dropped while it waited."""
 
 
+class KeyWithdrawn(KeyCancelled):
+    """It was its own client that called it off."""
+
+
 class Transmitter:
     """Knows who has the transmitter and who waits for it, and makes every change of state."""
 
@@ -40,7 +44,7 @@ class Transmitter:
         """Each is called with every over that has been on the air, as it ends."""
         self._state: State = Receiving()
         self._waiting: list[WaitingKey] = []
-        self._retuning: Client | None = None
+        self._retuned_by_other: list[Over] = []
         self._mirror = mirror
         self._tuning = tuning
         self._marker = marker
@@ -99,7 +103,8 @@ class Transmitter:
                 self._waiting.remove(key)
                 self._mirror.changes.notify()
         if key.scope.cancelled_caught:
-            raise KeyCancelled("keying was called off by an unkey or a disconnection")
+            kind = KeyWithdrawn if key.withdrawn else KeyCancelled
+            raise kind("keying was called off by an unkey or a disconnection")
 
     def hold(self, key: WaitingKey) -> None:
         key.held = True
@@ -108,6 +113,7 @@ class Transmitter:
     def cancel_keys(self, client: Client | None = None) -> None:
         """Drop the waiting keys of this client, or of everybody."""
         for key in [key for key in self._waiting if client in (None, key.client)]:
+            key.withdrawn = client is not None
             key.scope.cancel()
             self._waiting.remove(key)
         self._mirror.changes.notify()
@@ -148,7 +154,7 @@ class Transmitter:
         """The key was refused, so its over never began and needs no unkey."""
         assert isinstance(self._state, Keyed)
         self._set_owner(self._state.over, None)
-        self._state = Receiving()
+        self._state = Receiving()  # so that a microphone's over is not taken for this one
         self._release()
 
     def request_unkey(self, reason: str, *, by_cat: bool = False, ours: bool = False) -> None:
@@ -174,6 +180,10 @@ class Transmitter:
         assert isinstance(self._state, Unkeying)
         self._release()
 
+    def note_sent(self, keyed: Keyed) -> None:
+        """The radio has taken a command that keys it."""
+        keyed.over.reached_air = True
+
     def note_swr(self) -> None:
         """The SWR meter has just been read."""
         over, swr = self._state.over, self._mirror.state.get(SWR)
@@ -183,11 +193,12 @@ class Transmitter:
     @contextlib.contextmanager
     def retuning(self, client: Client) -> Iterator[None]:
         """Around a client's change, so that it moves no `home_frequency` but that of its own."""
-        self._retuning = client
+        # An over that begins meanwhile is at home wherever the change leaves the radio.
+        self._retuned_by_other = [over for over in self.overs if over.owner is not client]
         try:
             yield
         finally:
-            self._retuning = None
+            self._retuned_by_other = []
 
     def _release(self) -> None:
         if (over := self._state.over) is not None:
@@ -197,7 +208,9 @@ class Transmitter:
 
     def _follow_radio(self) -> None:
         if self._mirror.says_keyed:
-            self._enter(KeyedAtRadio(self._state.over or self._new_over(None)))
+            over = self._state.over or self._new_over(None)
+            over.reached_air = True
+            self._enter(KeyedAtRadio(over))
         else:
             self._enter(Receiving())
 
@@ -206,7 +219,7 @@ class Transmitter:
         before, self._state = self._state.over, state
         if before is not None and before is not state.over:
             before.end_reason = before.end_reason or reason
-            for listener in self.on_end:
+            for listener in self.on_end if before.reached_air else ():
                 listener(before)
         self._mirror.changes.notify()
 
@@ -228,10 +241,13 @@ class Transmitter:
         self.ever_shown |= says_keyed
         if isinstance(self._state, Receiving if says_keyed else KeyedAtRadio):
             self._follow_radio()
+        if says_keyed and isinstance(self._state, Keyed | Unkeying):
+            over = self._state.over = self._state.over or self._new_over(None)
+            over.reached_air = True
         if item is SWR:
             self.note_swr()
         for over in self.overs:
             if (here := self._tuning.tx_frequency) not in (over.frequency, None):
                 over.frequency = here
-                if self._retuning in (None, over.owner):
+                if over not in self._retuned_by_other:
                     over.home_frequency = here

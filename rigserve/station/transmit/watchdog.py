@@ -6,7 +6,7 @@ import math
 
 import trio
 
-from rigserve_backends.errors import Rejected, RigError
+from rigserve_backends.errors import QueryFailed, Rejected, RigError
 from rigserve_backends.items import PTT
 from rigserve_backends.link.priority import Priority
 from rigserve_backends.vocabulary import Ptt
@@ -64,7 +64,7 @@ class TxWatchdog:
     def _check(self, over: Over) -> None:
         if trio.current_time() >= over.started + self._timeout:
             raise Rejected(f"on the air for {self._timeout:g} s, the limit of --tx-timeout")
-        self._interlock.check_tx_range()
+        self._interlock.check_tx_frequency()
         self._interlock.check_motors()
         if self._checked != (over, over.frequency):  # by the dial, a memory or a raw command
             self._checked = over, over.frequency
@@ -84,13 +84,17 @@ class TxWatchdog:
 
     def _may_have_ended(self, keyed: Keyed) -> bool:
         if not keyed.ptt_down:
-            return not keyed.sounding
+            return not keyed.sounding and (self._transmitter.ever_shown or not keyed.open_ended)
         can_tell = keyed.by_cat and not keyed.by_line and self._transmitter.ever_shown
         return can_tell and self._mirror.state.get(PTT) is Ptt.OFF
 
     async def _confirm_end(self, keyed: Keyed) -> None:
         async with self._mirror.turn(Priority.READ):
-            await self._mirror.refresh(PTT)
+            try:
+                await self._mirror.refresh(PTT)
+            except QueryFailed:  # it cannot tell, so only what ends by itself has ended
+                if keyed.ptt_down or keyed.open_ended:
+                    return
             if self._mirror.says_keyed or self._transmitter.keyed is not keyed:
                 return
             if self._may_have_ended(keyed) and keyed.ptt_down:

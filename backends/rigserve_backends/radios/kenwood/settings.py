@@ -2,7 +2,17 @@
 
 from dataclasses import dataclass, replace
 
-from ...items import ANTENNA, CTCSS_SQUELCH, CTCSS_TONE, DCD, FUNC, LEVEL, MEMORY, AnyItem
+from ...items import (
+    ANTENNA,
+    CTCSS_SQUELCH,
+    CTCSS_TONE,
+    DCD,
+    FUNC,
+    LEVEL,
+    MEMORY,
+    TUNER_RUNNING,
+    AnyItem,
+)
 from ...vocabulary import Func, Level
 from .codec import STATUS, Query
 from .scales import (
@@ -125,6 +135,7 @@ _SWR_2000: dict[int, float] = {0: 1, 4: 1.5, 8: 2, 12: 3, 20: 10}
 _DB_590: dict[int, float] = {0: -60, 3: -48, 15: 0, 30: 60}
 _DB_OLD: dict[int, float] = {0: -54, 15: 0, 22: 30, 30: 66}
 _TUNER = Query("AC", r"AC.([01]).")
+_TUNER_RUNNING = Setting(TUNER_RUNNING, SWITCH, Query("AC", r"AC..([01])"))
 
 LOCK = row(Func.LOCK, "LK")
 CHANNEL = in_status(MEMORY, 26, 2, Count(0, 99), "MC {:02}")
@@ -153,6 +164,7 @@ _DSP = (
     row(Level.RF, "RG", 3, _BYTE),
     row(Level.SQL, "SQ", 3, _BYTE),
     Setting(FUNC[Func.TUNER], SWITCH, _TUNER, "AC {}0"),
+    _TUNER_RUNNING,
     Setting(DCD, SWITCH, Query("BY", r"BY([01])\d?")),
 )
 TS870 = (
@@ -201,6 +213,7 @@ _MODERN = (
     row(Level.BKIN_DLYMS, "SD", 4, Count(0, 1000, 50)),
     vox_delay(0, 30),
     Setting(FUNC[Func.TUNER], SWITCH, _TUNER, "AC{0}{0}0"),
+    _TUNER_RUNNING,
     in_status(MEMORY, 25, 3, Count(0, 99), "MC{:03}"),
 )
 TS2000 = (

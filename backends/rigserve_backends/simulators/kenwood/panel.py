@@ -162,6 +162,7 @@ class Panel:
             items.INFO: f"ID {self.design.identity:03}",
             items.FUNC[Func.RIT]: bool(self.numbers.get("RT")),
             items.FUNC[Func.TUNER]: self.tuner_in,
+            items.TUNER_RUNNING: "tuner" in self.keyed_by,
             items.LEVEL[Level.METER]: _METER_KEYS[self.meter],
         }
         for vfo, tuned in self.vfos.items():
@@ -212,6 +213,8 @@ class Panel:
             self.numbers["RT"] = int(value)
         elif item is items.FUNC[Func.TUNER]:
             self.tuner_in = value
+        elif item is items.TUNER_RUNNING:
+            self.key("tuner", value)
         elif item is items.LEVEL[Level.METER]:
             self.meter = _METER_KEYS.index(value)
         else:
