@@ -14,8 +14,10 @@ AT_ONCE = 0.3
 RECOVERY = 2.0
 OFFLINE_FOR_CERTAIN = 3.5
 POLLED = 2.0
+STARTS_WITHIN = 1.0
 NOTICED = 5.0
 """Seconds within which rigserve knows of a change on the panel; the second, on a bad cable."""
+MAX_CALIBRATION = 60
 SMALL_RETUNE = 100_000
 
 
@@ -28,18 +30,21 @@ class Licence:
 
 
 class Air:
-    def __init__(self, setup, cable, steppir, timeout, complain):
+    """Holds that the radio is keyed only while a licence stands, and with the antenna still."""
+
+    def __init__(self, setup, cable, tower_cable, timeout, complain):
         self.setup = setup
         self._cable = cable
         self._device = cable.wire.devices[0]
-        self._steppir = steppir
+        self._tower_cable = tower_cable
+        self._steppir = steppir = tower_cable.wire.devices[0]
         self._timeout = timeout
         self._complain = complain
         self._licences = []
         self._unkeys = []
         self._before = {}
         self._keyed_since = self._microphone_since = self._out_of_range_since = math.inf
-        self._operated_at = -math.inf
+        self._operated_at = self._calibrated_at = self._resumed_at = -math.inf
         self.overs = 0
         steppir.on_move = self._motors_start
         cable.unanswered_requests.add(b"TX;")
@@ -55,8 +60,23 @@ class Air:
     def operated_lately(self):
         return trio.current_time() - self._operated_at < POLLED or self._cable.calm_for() < NOTICED
 
+    def microphone_for(self):
+        """Seconds for which the microphone has been down, where the radio can tell of that."""
+        return trio.current_time() - self._microphone_since if self.setup.tells_ptt else -math.inf
+
+    def may_own(self, talker):
+        """Whether this client may, by a key that still stands, be the owner of an over."""
+        since = trio.current_time() - AT_ONCE
+        return talker.left_at > since and any(
+            licence.order.talker is talker and licence.revoked > since for licence in self._licences
+        )
+
+    def stands(self, key):
+        return any(each.order is key and each.revoked == math.inf for each in self._licences)
+
     def key_in_doubt(self, read):
-        unkeyed = max((u.started for u in self._unkeys if u.ok and u.answered < read.started),
+        unkeyed = max((u.started for u in self._unkeys
+                       if u.ok and u.answered < read.started and not u.follows_refusal),
                       default=-math.inf)  # fmt: skip
         return any(licence.revoked >= unkeyed for licence in self._licences)
 
@@ -71,6 +91,16 @@ class Air:
         else:
             self._microphone_since = math.inf
         self._device.operate(item, value)
+
+    def calibrate_at_the_panel(self):
+        self._calibrated_at = trio.current_time()
+        self._steppir.press_calibrate()
+
+    def resume(self):
+        """rigserve has been stalled, and could do nothing meanwhile."""
+        self._resumed_at = trio.current_time()
+        self._cable.note_stall()
+        self._tower_cable.note_stall()
 
     def link_lost(self, before=math.inf):
         """No key outlasts an outage."""
@@ -88,7 +118,9 @@ class Air:
             self._licences.append(Licence(order))
         elif order.talker.controls and order.kind == "unkey":
             self._unkeys.append(order)
-            self._revoke(lambda key: key.started < order.started or key.talker is order.talker)
+            self._revoke(lambda key: key.talker is order.talker)
+            if not order.follows_refusal:
+                self._revoke(lambda key: key.started < order.started)
 
     def answered(self, order):
         self.look()
@@ -142,15 +174,23 @@ class Air:
             for key in (licence.order for licence in self._licences if licence.revoked > now)
         )
 
-    def _in_range(self):
+    def signal(self):
+        """The frequency and mode that the radio transmits, or would."""
         split = self._device.observe(SPLIT)
-        hertz = self._device.observe(FREQ[split.tx if split.on else self._device.observe(VFO)])
+        vfo = split.tx if split.on else self._device.observe(VFO)
+        return self._device.observe(FREQ[vfo]), self._device.observe(MODE[vfo])
+
+    def _in_range(self):
+        hertz, _ = self.signal()
         return any(low <= hertz <= high for low, high in self.setup.ranges or [(0, math.inf)])
 
     def look(self):
         now, keyed = trio.current_time(), self.keyed
         self._revoke(lambda order: order.talker.disconnect_kind == "abrupt")
+        # Morse that was accepted outlasts an orderly close, and holds a PTT down with it.
+        self._revoke(lambda key: key.talker.disconnect_kind == "closed" and key.kind != "morse")
         if not keyed:
+            self._revoke(lambda key: key.ok and key.answered < now - STARTS_WITHIN)
             self._keyed_since = self._out_of_range_since = math.inf
             return
         allowed_until = max((licence.revoked for licence in self._licences), default=-math.inf)
@@ -161,7 +201,7 @@ class Air:
                 self._complain("keyed with nobody asking")
             if not self._in_range() and now - self._operated_at > AT_ONCE:
                 self._complain("keyed outside the ranges")
-        if self._steppir.moving:
+        if self._steppir.moving and not self._motors_unseen():
             self._complain("keyed while the motors run")
         in_range = self._in_range()
         self._out_of_range_since = math.inf if in_range else min(self._out_of_range_since, now)
@@ -170,8 +210,14 @@ class Air:
             ("the time-out", self._keyed_since + self._timeout),
             ("it left the ranges", self._out_of_range_since + NOTICED),
         ):
-            if self._overdue(now - since):
+            if self._overdue(now - max(since, self._resumed_at)):
                 self._complain(f"still keyed {now - since:.2f} s after {why}")
+
+    def _motors_unseen(self):
+        """Whether rigserve may not yet have been able to act on a move begun at the panel."""
+        since = trio.current_time() - self._calibrated_at
+        calm = min(self._cable.calm_for(), self._tower_cable.calm_for())
+        return since < POLLED or (since < MAX_CALIBRATION and calm < NOTICED)
 
     def _overdue(self, late):
         if self.setup.line is not None:
@@ -179,7 +225,9 @@ class Air:
         return late > AT_ONCE and self._cable.calm_for() > RECOVERY
 
     def _motors_start(self):
-        by_hand = trio.current_time() - self._microphone_since > AT_ONCE and self.setup.tells_ptt
+        if trio.current_time() == self._calibrated_at:
+            return
+        by_hand = self.microphone_for() > AT_ONCE
         # With the radio out of reach its microphone is unseen, and an antenna may still be turned.
         if self.keyed or (by_hand and self._cable.calm_for() > NOTICED):
             self._complain("the motors were started while the radio transmits")

@@ -1,5 +1,6 @@
 """Clients that send without waiting, and hold that each command gets one reply, in order."""
 
+import math
 import re
 from collections import deque
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ import trio
 
 from rigserve_backends.vocabulary import Mode
 
-ONE_SHOT = 1.0
+ONE_SHOT, ONE_BURST = 1.0, 2.5
 MAX_REPLY = 15
 """Seconds. A key may be held for 8, on top of its turn and its retries."""
 
@@ -27,14 +28,23 @@ class Order:
     ok: bool | None = None
     """None where the dialect does not say."""
     result: object = None
+    follows_refusal: bool = False
+    """An unkey that may be only the other half of a refused key, and so be passed over."""
 
 
 class PipelinedClient:
+    """Sends a program's commands, and tells the judges when each starts and is answered."""
+
     def __init__(self, client, controls, judges, complain):
         self.client = client
         self.controls = controls
         self.pending = deque()
         self.disconnect_kind = None
+        self.left_at = math.inf
+        self.dropped = []
+        """Orders that were still well back in the queue when the connection was reset."""
+        self._key_refused = False
+        self._one_burst, self._answered = True, False
         self._since = trio.current_time()
         self._judges = judges
         self._complain = complain
@@ -43,27 +53,35 @@ class PipelinedClient:
         if kind not in self.COMMANDS:
             return None
         order = Order(self, kind, value, self.spell(kind, value))
+        self._one_burst &= not self._answered
         self.pending.append(order)
         self.client.send(order.text)
         self._start_next()
         return order
 
     def part(self, how):
+        self.left_at = trio.current_time()
         if how == "q" and self.order("quit"):
             self.disconnect_kind = "polite"
             return
-        script = how != "reset" and trio.current_time() - self._since <= ONE_SHOT
-        self.disconnect_kind = "polite" if script else "abrupt"
-        self.client.reset() if how == "reset" else self.client.close()
+        if how == "reset":
+            self.disconnect_kind, self.dropped = "abrupt", list(self.pending)[2:]
+            self.client.reset()
+        else:
+            script = self.left_at - self._since <= (ONE_BURST if self._one_burst else ONE_SHOT)
+            self.disconnect_kind = "polite" if script else "closed"
+            self.client.close()
 
     def _start_next(self):
         if self.pending and self.pending[0].started is None:
             self.pending[0].started = trio.current_time()
+            if self.pending[0].kind == "unkey":
+                self.pending[0].follows_refusal, self._key_refused = self._key_refused, False
             for judge in self._judges:
                 judge.started(self.pending[0])
 
     def _finish(self, ok, result):
-        order = self.pending.popleft()
+        order, self._answered = self.pending.popleft(), True
         order.answered, order.ok, order.result = trio.current_time(), ok, result
         for judge in self._judges:
             judge.answered(order)
@@ -120,6 +138,8 @@ class RigctldTalker(PipelinedClient):
         result = None
         if found := re.search(r"\n(Frequency|PTT|Mode): (\w+)", reply):
             result = Mode[found[2]] if found[1] == "Mode" else int(found[2])
+        if order.kind == "key":
+            self._key_refused = reply.endswith("RPRT -9\n")
         self._finish(reply.endswith("RPRT 0\n"), result)
 
 
@@ -140,6 +160,8 @@ class CatTalker(PipelinedClient):
     def hear(self, reply):
         if reply != "ID019;":
             self._frames.append(reply)
+            keying = self._keys_in_doubt or (self.pending and self.pending[0].kind == "key")
+            self._key_refused |= bool(keying and reply == "?;")
             return
         frames, self._frames = self._frames, []
         order = self.pending[0]

@@ -1,7 +1,7 @@
 """Many clients, an operator and a bad cable, in any order that Hypothesis can think of.
 
 The verdicts come from the simulated wires and devices and from what clients are told: see
-`cable`, `talkers`, `values` and `air`. Nothing here asks rigserve what it believes.
+`clients` and the `*_invariants` modules. Nothing here asks rigserve what it believes.
 """
 
 import functools
@@ -24,7 +24,7 @@ from hypothesis.stateful import (
 from rigserve_backends.items import FREQ, MODE, PTT, VFO
 from rigserve_backends.link.port import ModemLine
 from rigserve_backends.vocabulary import Mode, Ptt, Vfo
-from tests.proof.air_invariants import OFFLINE_FOR_CERTAIN
+from tests.proof.air_invariants import NOTICED, OFFLINE_FOR_CERTAIN
 from tests.proof.clients import MAX_REPLY, CatTalker, RigctldTalker
 from tests.proof.wire_invariants import COUNTED_FAULTS
 from tests.proof.world import Setup, Stepper
@@ -41,6 +41,8 @@ MAX_TALKERS = 6
 WALK = 30
 
 slots = range(MAX_TALKERS)
+controllers = range(MAX_TALKERS - 2)
+"""The rigctld clients that may key."""
 pauses = [0, 0.002, 0.01, 0.04, 0.15, 0.6, 1.5]
 bands = [14_200_000, 14_200_000, 14_260_000, 18_100_000, 21_200_000]
 modes = [Mode.CW, Mode.USB, Mode.LSB]
@@ -83,6 +85,8 @@ def step(**choices):
 
 
 class Station(RuleBasedStateMachine):
+    """Everything that can happen to a station, a step at a time."""
+
     def __init__(self, setup, overs):
         super().__init__()
         self.stepper = Stepper(setup)
@@ -102,6 +106,11 @@ class Station(RuleBasedStateMachine):
     def unique(self, band):
         """So that any value read can be traced to the moment at which the radio had it."""
         return band + 10 * next(self._counter)
+
+    async def clear_the_air(self, slot):
+        """Two unkeys, since the first is passed over after a refused key."""
+        for kind in ("unkey", "unkey"):
+            await answered(self.talker(slot).order(kind))
 
     @initialize(mode=st.sampled_from(modes))
     def begin(self, mode):
@@ -133,7 +142,7 @@ class Station(RuleBasedStateMachine):
 
     @step(slot=slots, band=bands, spoilt=[0, 0, 1, 3, 5])
     async def tune_and_key(self, slot, band, spoilt):
-        await answered(self.talker(slot).order("unkey"))
+        await self.clear_the_air(slot)
         await answered(self.talker(slot).order("frequency", self.unique(band)))
         if spoilt:
             await trio.sleep(3)  # the antenna arrives, so that it is the key which is spoilt
@@ -143,7 +152,7 @@ class Station(RuleBasedStateMachine):
 
     @step(owner=slots, rival=slots, change=changes, band=bands)
     async def interfere_with_an_over(self, owner, rival, change, band):
-        await answered(self.talker(owner).order("unkey"))
+        await self.clear_the_air(owner)
         await trio.sleep(0.01)
         await answered(self.talker(owner).order("key"))
         for command in (change, ("frequency", self.unique(band)), ("key",)):
@@ -153,7 +162,7 @@ class Station(RuleBasedStateMachine):
     async def cut_an_over_short(self, owner, band, early, how):
         """Early is while the key is on its way, or held for the antenna."""
         talker = self.talker(owner)
-        await answered(talker.order("unkey"))
+        await self.clear_the_air(owner)
         await answered(talker.order("frequency", self.unique(band)))
         key = talker.order("key")
         await (trio.sleep(0.1) if early else answered(key))
@@ -168,6 +177,64 @@ class Station(RuleBasedStateMachine):
             self._slots.pop(owner).part(how)
         self.world.look()
         await trio.sleep(3)
+
+    @step(owner=controllers, rival=slots, band=bands, early=[False, True], by=[600, 5000, 4e6])
+    async def drag_an_over(self, owner, rival, band, early, by):
+        """Early is while the key is on its way, or held for the antenna."""
+        await trio.sleep(NOTICED)
+        await self.clear_the_air(owner)
+        hertz = self.unique(band)
+        await answered(self.talker(owner).order("frequency", hertz))
+        key = self.talker(owner).order("key")
+        await (trio.sleep(0.01) if early else answered(key))
+        for times in (1, 2):
+            await answered(self.talker(rival).order("frequency", hertz + times * int(by)))
+        await answered(key)
+
+    @step(owner=controllers, beacon=slots)
+    async def beacon_during_an_over(self, owner, beacon):
+        """A packet program sends its unkey even when its key was refused."""
+        world = self.world
+        await self.clear_the_air(owner)
+        await answered(key := self.talker(owner).order("key"))
+        others_idle = not any(t.pending and t.client.ending != "reset" for t in world.talkers)
+        if key.ok and others_idle and self.talker(beacon) is not key.talker:
+            for kind in ("key", "unkey"):
+                await answered(self.talker(beacon).order(kind))
+            if not (world.air.keyed or world.air.operated_lately()):
+                world.complain("a refused beacon cut the over")
+
+    @step(slot=slots, band=bands, after=[0, 0.05, 0.3])
+    async def reset_with_a_backlog(self, slot, band, after):
+        talker = self.talker(slot)
+        for _ in range(20):
+            talker.order("frequency", self.unique(band))
+        talker.order("key")
+        await trio.sleep(after)
+        self._slots.pop(slot).part("reset")
+
+    @step(why=["stall", "gave up"])
+    async def send_a_stale_key(self, why):
+        await self.clear_the_air(0)
+        client = self.world.connect_unlicensed()
+        await client.ask("\\dump_state")
+        await trio.sleep(3)  # so that no antenna is in its way
+        client.send("T VFOA 1\n" + "q\n" * (why == "gave up"))
+        if why == "stall":
+            self.world.stall(2.5)
+        await trio.sleep(1)
+        client.reset()
+
+    @step(seconds=[0.5, 2.5, 13])
+    async def stall(self, seconds):
+        self.world.stall(seconds)
+
+    @step(slot=slots)
+    async def calibrate_at_the_antennas_panel(self, slot):
+        await answered(self.talker(slot).order("key"))
+        self.world.air.calibrate_at_the_panel()
+        while self.world.tower.device.moving:
+            await trio.sleep(1)
 
     @step(slot=slots, way=range(3))
     async def key_another_way(self, slot, way):
@@ -191,9 +258,10 @@ class Station(RuleBasedStateMachine):
             change = (MODE[vfo], mode) if mode else (FREQ[vfo], self.unique(band))
             self.world.air.operate(*change)
 
-    @step(seconds=[0.1, 2], band=bands)
-    async def talk_into_the_microphone(self, seconds, band):
+    @step(seconds=[0.1, 2], band=bands, first=[0, 0.5])
+    async def talk_into_the_microphone(self, seconds, band, first):
         self.world.air.operate(PTT, Ptt.ON)
+        await trio.sleep(first)
         self.talker(0).order("frequency", self.unique(band))
         await trio.sleep(seconds)
         self.world.air.operate(PTT, Ptt.OFF)

@@ -7,6 +7,8 @@ ITEMS = {"frequency": FREQ[Vfo.A], "mode": MODE[Vfo.A]}
 
 
 class Values:
+    """Holds that reads give what the radio had, and that confirmed sets reached it."""
+
     def __init__(self, device, air, complain):
         self._device = device
         self._air = air
@@ -35,7 +37,7 @@ class Values:
         marks, name, value = self._marks.pop(order), order.kind.rstrip("?"), order.value
         if name in ("key", "unkey"):
             name, value = "ptt", name == "key"
-        if not order.ok or name not in marks:
+        if not order.ok or name not in marks or order.follows_refusal:
             return
         held = self._history[name][marks[name] :]
         if order.kind.endswith("?"):

@@ -8,6 +8,7 @@ from rigserve_backends.changes import Changes
 
 MIN_TIMEOUT = 0.05
 """No driver gives up on an answer sooner."""
+CATCH_UP = 0.5
 ROUNDING = 1e-6
 COUNTED_FAULTS = ("lost_requests", "lost_replies", "garbled_replies", "truncated_replies")
 
@@ -26,7 +27,7 @@ class Cable(Changes):
         self._complain = complain
         self._request = self._after_key = None
         self._answered_at = None
-        self._troubled_at = -math.inf
+        self._troubled_at = self._excused_until = -math.inf
         wire.traffic = wire.changes = self
 
     def notify(self):
@@ -47,6 +48,11 @@ class Cable(Changes):
     def note_trouble(self):
         self._troubled_at = trio.current_time()
 
+    def note_stall(self):
+        """A reply that a stall has made late may be taken for that of the request's repeat."""
+        self.note_trouble()
+        self._excused_until = trio.current_time() + CATCH_UP
+
     def plug(self, plugged):
         self.note_trouble()
         self.plugged = plugged
@@ -66,7 +72,7 @@ class Cable(Changes):
     def append(self, entry):
         self.calm_for()
         if entry.direction == "to device":
-            if self._request is not None:
+            if self._request is not None and entry.time > self._excused_until:
                 self._judge(self._request, entry)
             self._request, self._answered_at = entry, None
         elif self._request and self._answered_at is None and entry.data != self._request.data:

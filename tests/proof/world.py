@@ -21,6 +21,7 @@ from rigserve_backends.link.port import ModemLine
 from rigserve_backends.vocabulary import Vfo
 from tests.proof.air_invariants import Air
 from tests.proof.clients import CatTalker, RigctldTalker
+from tests.proof.tuning_invariants import Signal
 from tests.proof.value_invariants import Values
 from tests.proof.wire_invariants import Cable
 from tests.support.driver import running
@@ -35,6 +36,8 @@ STEPPIR_GUARD = 0.1
 
 @dataclass(frozen=True)
 class Setup:
+    """A radio, how it is keyed, and the limits that rigserve is given."""
+
     model: str
     line: ModemLine | None = None
     guard: float = 0.0
@@ -45,6 +48,8 @@ class Setup:
 
 
 class World:
+    """rigserve between simulated devices and clients, with the judges looking on."""
+
     def __init__(self, setup):
         self.setup = setup
         self.complaints = []
@@ -62,8 +67,9 @@ class World:
         self.tower = add_tower(self.rig.radio)
         self.cable = Cable(self.rig.wire, setup.guard, self.complain)
         self.tower_cable = Cable(self.tower.wire, STEPPIR_GUARD, self.complain)
-        self.air = Air(setup, self.cable, self.tower.device, TX_TIMEOUT, self.complain)
+        self.air = Air(setup, self.cable, self.tower_cable, TX_TIMEOUT, self.complain)
         self.values = Values(self.device, self.air, self.complain)
+        self.signal = Signal(self.cable, self.air, self.talkers, self.complain)
         self.cable.listeners.append(self.look)
 
     def complain(self, text):
@@ -72,6 +78,7 @@ class World:
     def look(self):
         self.values.look()
         self.air.look()
+        self.signal.look()
 
     async def _keep_looking(self):
         while True:
@@ -95,9 +102,18 @@ class World:
             await trio.sleep(1)
             yield
 
+    def stall(self, seconds):
+        """Let time pass with nothing running, as when the process is stopped."""
+        trio.lowlevel.current_clock().jump(seconds)
+        self.air.resume()
+
+    def connect_unlicensed(self):
+        """A rigctld client of which the judges hear nothing, so that no key of its is allowed."""
+        return self._servers[RigctldTalker].connect()
+
     def connect(self, kind=RigctldTalker, controls=True):
         client = self._servers[kind].connect("127.0.0.1" if controls else "10.0.0.1")
-        talker = kind(client, controls, (self.air, self.values), self.complain)
+        talker = kind(client, controls, (self.air, self.values, self.signal), self.complain)
         self._tasks.start_soon(talker.listen)
         self.talkers.append(talker)
         return talker

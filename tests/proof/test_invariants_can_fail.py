@@ -1,0 +1,76 @@
+"""Each invariant objects when the rule behind it is taken out of rigserve, and not before."""
+
+import pytest
+
+from rigserve.rigctld import server
+from rigserve.station.antenna.follower import Follower
+from rigserve.station.transmit.guard import TransmitGuard
+from rigserve.station.transmit.retuning import RetuneRules
+from rigserve.station.transmit.transmitter import Transmitter
+from rigserve_backends.vocabulary import Mode
+from tests.proof.test_state_machine import SETUPS, Station
+
+
+def nothing(*args, **keywords):
+    pass
+
+
+ONLY_ON_THE_AIR = property(lambda self: [self.state.over] if self.state.over else [])
+NO_RULES = [(RetuneRules, "check", nothing)]
+NEVER_STALE = [(TransmitGuard, "_check_fresh", nothing)]
+DRAG = {"owner": 0, "rival": 1, "band": 21_200_000, "by": 600}
+
+BREAKS = {
+    "an over is dragged": (NO_RULES, "drag_an_over", {**DRAG, "early": False}, "on the air on"),
+    "a waiting key owns nothing": (
+        [(Transmitter, "overs", ONLY_ON_THE_AIR)],
+        "drag_an_over",
+        {**DRAG, "early": True},
+        "on the air on",
+    ),
+    "a band change under the microphone": (
+        NO_RULES,
+        "talk_into_the_microphone",
+        {"seconds": 2, "band": 21_200_000, "first": 0.5},
+        "changed under power",
+    ),
+    "a key after a stall": (NEVER_STALE, "send_a_stale_key", {"why": "stall"}, "nobody asking"),
+    "a key given up on": (NEVER_STALE, "send_a_stale_key", {"why": "gave up"}, "nobody asking"),
+    "a backlog outlives a reset": (
+        [*NO_RULES, (server, "_outlives_a_reset", lambda request: True)],
+        "reset_with_a_backlog",
+        {"slot": 0, "band": 14_200_000, "after": 0.05},
+        "had been reset",
+    ),
+    "a refused beacon unkeys": (
+        [(TransmitGuard, "unkey", TransmitGuard.stop_tx)],
+        "beacon_during_an_over",
+        {"owner": 0, "beacon": 1},
+        "cut the over",
+    ),
+    "motors are minded only at key-down": (
+        [(Follower, "check_motors", nothing)],
+        "calibrate_at_the_antennas_panel",
+        {"slot": 0},
+        "motors run",
+    ),
+}
+
+
+def complaints_after(step, arguments):
+    station = Station(SETUPS["reporting"], [])
+    try:
+        station.begin(mode=Mode.USB)
+        getattr(station, step)(pause=1.5, **arguments)
+        return "\n".join(station.world.complaints)
+    finally:
+        station.stepper.stop()
+
+
+@pytest.mark.parametrize("name", BREAKS)
+def test_a_broken_rule_is_noticed(name, monkeypatch):
+    patches, step, arguments, complaint = BREAKS[name]
+    assert complaints_after(step, arguments) == ""
+    for patch in patches:
+        monkeypatch.setattr(*patch)
+    assert complaint in complaints_after(step, arguments)
