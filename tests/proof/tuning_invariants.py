@@ -69,9 +69,9 @@ class Signal:
             return
         if before != self._last:
             self._judge_change(before, max(now - self._keyed_since, self._air.microphone_for()))
-        if self._claim and self._claim.key.ok and keyed:
-            if abs(self._last[0] - self._claim.home) > ALLOWANCE:
-                self._complain(f"on the air on {self._last[0]}, not {self._claim.home}")
+        claim, (hertz, _) = self._claim, self._last
+        if claim and claim.key.ok and keyed and abs(hertz - claim.home) > ALLOWANCE:
+            self._complain(f"on the air on {hertz}, not {claim.home}")
 
     def _judge_change(self, before, on_air_for):
         (old_hertz, old_mode), (hertz, mode) = before, self._last
