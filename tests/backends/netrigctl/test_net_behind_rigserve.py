@@ -6,10 +6,10 @@ import pytest
 import trio
 
 from rigserve.server.access import AccessRules
-from rigserve_backends.errors import PoweredOff, RigError
-from rigserve_backends.items import FREQ, MODE, POWER, PTT, SPLIT
+from rigserve_backends.errors import KeyRefused, PoweredOff, RigError
+from rigserve_backends.items import FREQ, MODE, POWER, PTT, RAW, READ_CHANNEL, SPLIT, WRITE_CHANNEL
 from rigserve_backends.simulators.device import Device
-from rigserve_backends.vocabulary import Mode, Ptt, Split, Vfo
+from rigserve_backends.vocabulary import MemoryChannel, Mode, Ptt, RawCommand, Split, Vfo
 from tests.support.rigctld import serving
 from tests.support.station import rig
 
@@ -115,3 +115,47 @@ async def test_password(tmp_path, autojump_clock):
     async with chain(rules=rules, conf=conf) as (far, near):
         await near.radio.set_frequency(near.client(), 7_074_000)
         assert far.device.observe(A) == 7_074_000
+
+
+async def test_a_key_that_the_far_end_refuses_leaves_the_other_over_alone(autojump_clock):
+    async with chain() as (far, near):
+        await far.radio.set_ptt(far.client(), Ptt.ON)
+        with pytest.raises(KeyRefused):
+            await near.radio.set_ptt(near.client(), Ptt.ON)
+        await trio.sleep(3)
+        assert far.device.transmitting
+        assert b"set_ptt currVFO 0" not in near.wire.sent()
+        await near.radio.set_ptt(near.client(), Ptt.OFF)  # somebody here does want it stopped
+        assert not far.device.transmitting
+
+
+async def test_an_over_that_the_far_end_ends_is_over_here(autojump_clock):
+    async with chain() as (far, near):
+        await near.radio.set_ptt(near.client(), Ptt.ON)
+        await far.radio.set_ptt(far.client(), Ptt.OFF)
+        await trio.sleep(0.5)
+        assert not near.radio.transmitting
+
+
+async def test_raw_commands_pass_through(autojump_clock):
+    async with chain() as (far, near):
+        client = near.client()
+        for command, answer in (
+            (RawCommand(b"FA00007030000;", count=0), b""),
+            (RawCommand(b"FA"), b"FA00007030000;"),
+            (RawCommand(b"FA;", count=5), b"FA000"),
+            (RawCommand(b"FA;", terminator=b"7"), b"FA00007"),
+            (RawCommand(b"ID;\nF 3500000\n;"), b"ID015;"),
+        ):
+            assert await near.radio.perform(client, RAW, command) == answer
+            assert await near.radio.frequency() == far.device.observe(A) == 7_030_000
+
+
+async def test_channels_pass_through(autojump_clock):
+    async with chain() as (far, near):
+        assert set(near.radio.specs.channel_fields) == set(far.radio.specs.channel_fields)
+        channel = MemoryChannel(7, 14_025_010, Mode.CW, tx_frequency=14_027_000, tx_mode=Mode.CW)
+        await near.radio.perform(near.client(), WRITE_CHANNEL, channel)
+        stored = await far.radio.query(READ_CHANNEL, 7)
+        assert (stored.frequency, stored.tx_frequency) == (14_025_010, 14_027_000)
+        assert await near.radio.query(READ_CHANNEL, 7) == stored

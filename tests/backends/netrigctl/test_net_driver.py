@@ -122,12 +122,18 @@ async def test_a_radio_that_must_switch_vfos_is_left_alone_out_of_split(tells_vf
         assert await made.radio.frequency() == 14_200_000
 
 
-async def test_its_split_frequency_is_read_seldom_but_always_before_keying(autojump_clock):
+async def test_its_split_frequency_is_never_polled_but_always_read_before_keying(autojump_clock):
     allowed = ((7_000_000, 7_200_000),)
     async with far_end(rig, build=Build(targetable=False), tx_ranges=allowed) as made:
         made.device.operate(SPLIT, Split(True, Vfo.B))
-        await trio.sleep(3)
+        for _ in range(10):
+            await made.radio.frequency(Vfo.B)
+            await trio.sleep(3)
+        assert made.radio.tuning.tx_frequency is None
+        assert made.device.calls.vfo_switches == 0
+        await made.radio.set_ptt(client := made.client(), Ptt.ON)
         assert made.radio.tuning.tx_frequency == 7_100_000
+        await made.radio.set_ptt(client, Ptt.OFF)
         assert made.device.calls.vfo_switches == 2
         made.device.operate(B, 7_300_000)
         with pytest.raises(Rejected, match=r"7\.300000 MHz is outside"):

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import TypeVar
 
 from ...errors import Garbled
 from ...specs import Band, Span, Specs
-from ...vocabulary import Func, Level, Mode, Parm, Scan, Vfo, VfoOp, Word
+from ...vocabulary import Func, Level, MemoryChannel, Mode, Parm, Scan, Vfo, VfoOp, Word
+from .channels import HAMLIB_FIELDS
 from .codec import number, parse_int
 
 W = TypeVar("W", bound=Word)
@@ -16,6 +17,7 @@ _MAIN, _SUB = 1 << 26 | 1 << 23, 1 << 25 | 1 << 24
 _TARGETS_FREQUENCY, _TARGETS_MODE = 1, 2
 _PTT_WITH_AUDIO = 5
 _TEXT_PARMS = frozenset({Parm.BANDSELECT, Parm.KEYERTYPE})
+_BANK = re.compile(r"^\t(\d{1,5})\.\.(\d{1,5}):\s+MEM$(?:\n\s+Mem caps:(.*))?", re.MULTILINE)
 _USUAL_MODES = Mode.unmask(0x1DBF)
 _ANYWHERE = (Band(1, 300_000_000_000, _USUAL_MODES),)
 _USUAL = frozenset(
@@ -43,6 +45,11 @@ class Capabilities:
     """A VFO's frequency can be read without switching to it."""
     targets_mode: bool = False
     pushes: bool = False
+    """It is a rigserve, which sends each change unasked."""
+    maker: str = ""
+    takes_raw: bool = False
+    channel_words: Mapping[range, tuple[str, ...]] = field(default_factory=dict)
+    """For each run of memory channels, the fields that `H` takes after the number."""
 
 
 def _rows(lines: Iterator[str], width: int) -> Iterator[list[str]]:
@@ -103,6 +110,9 @@ def _read_state(lines: Iterator[str]) -> Capabilities:
         vfos, antennas = vfos | int(row[5], 16), antennas | int(row[6], 16)
     ptt_type = int(tail.get("ptt_type", "1"), 16)
     targetable = int(tail.get("targetable_vfo", "0"), 16)
+    can = _USUAL - {f"{verb} VFO" for verb in ("get", "set") if tail.get(f"has_{verb}_vfo") == "0"}
+    if "rigctld_version" in tail:  # Hamlib 4.5 has the command, but does not list it
+        can |= {"stop Morse"}
     specs = Specs(
         receive=tuple(map(_band, receive)) or _ANYWHERE,
         transmit=tuple(map(_band, transmit)),
@@ -125,7 +135,7 @@ def _read_state(lines: Iterator[str]) -> Capabilities:
         readable=_by_mask(*masks[0::2]),
         writable=_by_mask(*masks[1::2]),
         operations=VfoOp.unmask(int(tail.get("vfo_ops", "0"), 16)),
-        can=_USUAL - {f"{v} VFO" for v in ("get", "set") if tail.get(f"has_{v}_vfo") == "0"},
+        can=can,
         has_ptt=ptt_type != 0,
         targets_frequency=bool(targetable & _TARGETS_FREQUENCY),
         targets_mode=bool(targetable & _TARGETS_MODE),
@@ -161,19 +171,39 @@ def add_caps(known: Capabilities, text: Sequence[str]) -> Capabilities:
     whatever is not recognised is passed over."""
     said = {key: value.strip() for key, _, value in (line.partition(":") for line in text)}
     abilities = {key[4:]: value for key, value in said.items() if key.startswith("Can ")}
-    can = {name for name, answer in abilities.items() if answer in ("Y", "E")}
-    banks = re.findall(r"^\t(\d{1,5})\.\.(\d{1,5}):\s+MEM$", "\n".join(text), re.MULTILINE)
+    # Hamlib emulates whole channels by selecting them, and without that reads each as blank.
+    can = {
+        name
+        for name, answer in abilities.items()
+        if answer == "Y" or (answer == "E" and not name.endswith("Channel"))
+    }
+    banks = _BANK.findall("\n".join(text))
     specs = replace(
         known.specs,
         spans=dict(_spans(f"{said.get('Get level', '')} {said.get('Set level', '')}")),
         memories=range(int(banks[0][0]), int(banks[-1][1]) + 1) if banks else range(0),
     )
-    return replace(
+    caps = replace(
         known,
         specs=specs,
+        maker=said.get("Mfg name", ""),
+        takes_raw=said.get("Port type", "None") != "None",
         readable=_by_name(known.readable, "Get", said),
         writable=_by_name(known.writable, "Set", said),
         operations=known.operations or _named(VfoOp, said.get("VFO Ops", "")),
         scans=_named(Scan, said.get("Scan Ops", "")),
         can=known.can - abilities.keys() | can,
     )
+    words = {
+        range(int(low), int(high) + 1): tuple(
+            name for word, name in HAMLIB_FIELDS.items() if word in held.split()
+        )
+        for low, high, held in banks
+    }
+    return with_channel_words(caps, words)
+
+
+def with_channel_words(known: Capabilities, words: Mapping[range, tuple[str, ...]]) -> Capabilities:
+    held = {name for names in words.values() for name in names}
+    ours = tuple(field.name for field in fields(MemoryChannel) if field.name in held)
+    return replace(known, channel_words=words, specs=replace(known.specs, channel_fields=ours))

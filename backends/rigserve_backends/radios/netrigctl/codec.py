@@ -17,6 +17,9 @@ _NAME = r"(?:get|set|send|stop|dump|recv|vfo)_[a-z_]+|scan|reset|subscribe"
 _HEADER = re.compile(rf"[^a-z]*({_NAME}):(.*)")
 _REPORT = re.compile(r"RPRT (-?[0-9]{1,3})")
 _VFO_MODE = re.compile(r"(?:ChkVFO:|CHKVFO) ([01])")
+_FREE_FORM = frozenset({"send_cmd", "send_cmd_rx", "set_channel"})
+_FENCE = re.compile(r"(.*?)(get_parm:(?: \w+[ :]| )SYNC\d+)")
+_LAST_REPORT = re.compile(rf"(.*?)\n?{_REPORT.pattern}\n", re.DOTALL)
 _EVENT = re.compile(r"EVENT((?: [a-z_]+=[A-Za-z0-9.-]+)+)")
 
 
@@ -55,9 +58,12 @@ class ReplyFramer:
     """Cuts the far end's bytes into replies and events.
 
     Only a header opens a reply, so plain replies and the remains of cut ones are skipped.
+    The reply to a raw command may hold any bytes and lack its report, so it lasts until the
+    fence that is sent behind it.
     """
 
     def __init__(self) -> None:
+        self.expects_events = True
         self.reset()
 
     def reset(self) -> None:
@@ -71,12 +77,25 @@ class ReplyFramer:
         for line in lines:
             if len(line) > MAX_LINE:
                 self._header = None
+            elif self.expects_events and (found := _EVENT.fullmatch(line.decode("latin-1"))):
+                yield Event(dict(pair.split("=") for pair in found[1].split()))
+            elif self._header and self._header[1] in _FREE_FORM:
+                yield from self._take_free(self._header, line.decode("latin-1"))
             elif frame := self._take(line.decode(errors="replace").removesuffix("\r")):
                 yield frame
 
-    def _take(self, line: str) -> Frame | None:
-        if found := _EVENT.fullmatch(line):
-            return Event(dict(pair.split("=") for pair in found[1].split()))
+    def _take_free(self, header: re.Match[str], line: str) -> Iterator[Reply]:
+        fence = _FENCE.fullmatch(line)
+        if fence is None:
+            self._lines += [line] * (len(self._lines) < MAX_LINES)
+            return
+        text, code = "\n".join([*self._lines, fence[1]]), 0
+        if found := _LAST_REPORT.fullmatch(text):
+            text, code = found[1], abs(int(found[2]))
+        self._take(fence[2])
+        yield Reply(header[1], header[2].strip(), tuple(text.split("\n")), code)
+
+    def _take(self, line: str) -> Reply | None:
         if found := _VFO_MODE.fullmatch(line):  # the one reply with no header and no report
             self._header = None
             return Reply("chk_vfo", "", (found[1],), 0)
@@ -94,6 +113,8 @@ class ReplyFramer:
 
 CURRENT = "currVFO"
 PASSWORD_NEEDED = 19
+HARD_ERRORS = frozenset({2, 3, 5, 6, 7, 8, 13, 14, 15, 21, 22})
+"""After one of these rigctld closes its radio and opens it again, which takes seconds."""
 
 _ERRORS: dict[int, tuple[type[RigError], str]] = {
     1: (errors.InvalidArgument, "calls the value invalid"),
@@ -125,11 +146,28 @@ class Command:
     """Doing it twice is not the same as doing it once."""
     vital: bool = False
     """It must reach the radio, whereas rigctld may answer others from memory."""
+    routine: bool = False
+    """It is a query that is polled at all times."""
+    patient: bool = False
+    """The far end may take long over it, and answer nothing meanwhile, without being gone."""
     timeout: float | None = None
 
+    @property
+    def free_form(self) -> bool:
+        """Its reply has no sure end, so a fence must follow it."""
+        return self.name in _FREE_FORM
+
+    @property
+    def label(self) -> str:
+        """What tells this query from others, for the log."""
+        vfo = [] if self.vfo in (None, CURRENT) else [str(self.vfo)]
+        return " ".join([self.name, *vfo, *map(str, self.arguments)])
+
     def line(self, vfo_mode: bool) -> bytes:
-        words = [self.vfo] if vfo_mode and self.vfo else []
-        text = " ".join([f"+\\{self.name}", *words, *map(str, self.arguments)])
+        return self.spelt(f"+\\{self.name}", *[self.vfo] if vfo_mode and self.vfo else [])
+
+    def spelt(self, *start: str) -> bytes:
+        text = " ".join([*start, *map(str, self.arguments)])
         if not (text.isascii() and text.isprintable()):
             raise errors.InvalidArgument(f"{text!r} cannot be sent to rigctld")
         return f"{text}\n".encode()

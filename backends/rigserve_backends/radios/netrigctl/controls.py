@@ -1,5 +1,6 @@
 """Knobs, switches and meters: each is one pair of rigctld commands."""
 
+import contextlib
 import functools
 import re
 from collections.abc import Callable, Iterator
@@ -8,6 +9,7 @@ from typing import Any
 
 from ... import items
 from ...driver import Driver
+from ...errors import QueryFailed
 from ...hamlib_words import level_text, parm_text
 from ...items import AnyItem
 from ...state import State
@@ -36,7 +38,8 @@ class _Control:
 
     def writing(self, value: object) -> Command:
         option = (0,) if self.item is items.ANTENNA else ()
-        return Command(f"set_{self.command}", (*self.names, self.spell(value), *option), self.vfo)
+        arguments = (*self.names, self.spell(value), *option)
+        return Command(f"set_{self.command}", arguments, self.vfo, patient=True)
 
 
 def _socket(text: str) -> int:
@@ -102,9 +105,11 @@ async def _write(protocol: NetProtocol, driver: Driver, control: _Control, value
     driver.state.expire(control.item, items.RIT, items.XIT)
     await protocol.do(control.writing(value))
     if control.item in driver.getters:
-        await _read(protocol, driver.state, control)
+        with contextlib.suppress(QueryFailed):
+            await driver.read(control.item)
     else:
         driver.state.store(control.item, value)
     if control.item in (items.MEMORY, items.BANK):
-        await driver.read(items.VFO)
+        with contextlib.suppress(QueryFailed):
+            await driver.read(items.VFO)
         driver.state.expire()

@@ -3,26 +3,31 @@
 import contextlib
 import functools
 import os
+from dataclasses import replace
 from typing import Any
 
 from ... import items
 from ...driver import Driver
-from ...errors import ConfigError, Garbled, Rejected
+from ...errors import ConfigError, Garbled, InvalidArgument, QueryFailed, Rejected
 from ...items import AnyAction, AnyItem
 from ...link.link import Link
 from ...model import Options
 from ...textfile import read_password
-from ...vocabulary import Ptt, Reset, Scan, VfoOp
-from .capabilities import Capabilities, add_caps, read_state
+from ...vocabulary import MemoryChannel, RawCommand, Reset, Scan, VfoOp
+from . import raw
+from .capabilities import Capabilities, add_caps, read_state, with_channel_words
+from .channels import read_channel, words_for
 from .codec import CURRENT, Command, Event
 from .controls import add_controls
 from .protocol import NetProtocol
+from .ptt import PttControl
 from .transmitter import Transmitter, check_text
 from .vfo_control import DIAL, VfoControl
 
 PUSHED_POLL = 2.0
 """Seconds between the polls that back up a far rigserve's events."""
 HEARTBEAT = 1.0
+PTT_EVERY = 0.25
 SWITCHING_ON = 10.0
 """Seconds for which Hamlib may wait on a radio that is starting up."""
 
@@ -43,22 +48,36 @@ class NetDriver(Driver):
             link, options.timing, None if file is None else _read_password(file)
         )
         caps = Capabilities()
-        super().__init__(caps.specs, self._protocol.health)
+        super().__init__(caps.specs, self._protocol.health, self._protocol.queries)
         self._protocol.on_event = self._take_event
         self._transmitter = Transmitter(self._protocol, self.state)
+        self._ptt = PttControl(self._protocol, self.state, self._transmitter.sends_morse)
         self._adopt(caps)
 
     def _adopt(self, caps: Capabilities) -> None:
-        self.specs = caps.specs
+        self._caps, self.specs = caps, caps.specs
+        self._ptt.far_guard = caps.pushes
+        self._protocol.meet(is_rigserve=caps.pushes)
         self.getters, self.setters, self.actions, self.polls = {}, {}, {}, {}
-        self._vfo_control = VfoControl(self._protocol, self.state, caps)
-        self._vfo_control.add_to(self)
+        self._vfo_control = VfoControl(self._protocol, self, caps)
+        self._vfo_control.add_to_driver()
+        if caps.has_ptt:
+            self.getters[items.PTT], self.setters[items.PTT] = self._ptt.read, self._ptt.write
+            self.polls[items.PTT] = PTT_EVERY
+        else:
+            self.state.forget(items.PTT)
         self._transmitter.add_to(self, caps)
         add_controls(self, self._protocol, caps)
         if "set Power Stat" in caps.can:
             self.setters[items.POWER] = self._switch_power
         if "recv DTMF" in caps.can:
             self.actions[items.RECEIVE_DTMF] = self._receive_dtmf
+        if caps.takes_raw:
+            self.actions[items.RAW] = self._send_raw
+        if "get Channel" in caps.can:
+            self.actions[items.READ_CHANNEL] = self._read_channel
+        if "set Channel" in caps.can and caps.specs.channel_fields:
+            self.actions[items.WRITE_CHANNEL] = self._write_channel
         for op in caps.operations:
             self.actions[items.VFO_OP[op]] = functools.partial(self._operate, op)
         for scan in caps.scans:
@@ -71,9 +90,7 @@ class NetDriver(Driver):
     async def start(self) -> None:
         protocol = self._protocol
         protocol.greet_again()
-        caps = await protocol.ask(Command("dump_state"), lambda reply: read_state(reply.lines))
-        with contextlib.suppress(Garbled):  # free text, in an unknown encoding
-            caps = await protocol.ask(Command("dump_caps"), lambda said: add_caps(caps, said.lines))
+        caps = await self._learn()
         protocol.can_switch_mode = caps.protocol > 0
         self._adopt(caps)
         if caps.pushes:
@@ -81,12 +98,37 @@ class NetDriver(Driver):
         with contextlib.suppress(Rejected):
             await self._vfo_control.read_all()
 
+    async def _learn(self) -> Capabilities:
+        """A far end that does not describe itself is taken for an ordinary transceiver."""
+        protocol, caps = self._protocol, Capabilities()
+        with contextlib.suppress(QueryFailed):
+            caps = await protocol.query(Command("dump_state"), lambda said: read_state(said.lines))
+        if protocol.plain:  # its description is a copy of some radio's, and promises nothing
+            return replace(Capabilities(), readable=caps.readable, writable=caps.writable)
+        with contextlib.suppress(QueryFailed):
+            caps = await protocol.query(
+                Command("dump_caps"), lambda said: add_caps(caps, said.lines)
+            )
+        if caps.pushes and "set Channel" in caps.can:
+            with contextlib.suppress(QueryFailed):
+                _, *names = await protocol.get(Command("set_channel", ("?",)), str.split)
+                caps = with_channel_words(caps, {caps.specs.memories: tuple(names)})
+        return caps
+
     def check(self, key: AnyItem | AnyAction, value: Any) -> None:
         """Ranges are left to the far end, which often takes more than its specs list."""
         if key in items.WIDTH.values():
             super().check(key, value)
+        elif isinstance(value, RawCommand):
+            raw.check(value)
         elif isinstance(value, str):
             check_text(key, value)
+
+    def raw_transmits(self, data: bytes) -> bool:
+        return raw.transmits(data, self._caps)
+
+    def raw_retunes(self, data: bytes) -> bool:
+        return raw.retunes(data)
 
     def _take_event(self, event: Event) -> None:
         if event.fields.get("online") != "1":
@@ -96,7 +138,7 @@ class NetDriver(Driver):
         with contextlib.suppress(Garbled):  # the polls put that right
             self._vfo_control.take_event(event)
         if items.PTT in self.getters and "ptt" in event.fields:
-            self.state.store(items.PTT, Ptt.OFF if event.fields["ptt"] == "0" else Ptt.ON)
+            self._ptt.take(event.fields["ptt"] != "0")
 
     async def _switch_power(self, on: bool) -> None:
         timeout = SWITCHING_ON if on else None
@@ -106,6 +148,22 @@ class NetDriver(Driver):
     async def _receive_dtmf(self, _: None) -> str:
         command = Command("recv_dtmf", vfo=CURRENT, varies=True, once=True)
         return await self._protocol.ask(command, lambda reply: "".join(reply.values))
+
+    async def _send_raw(self, command: RawCommand) -> bytes:
+        return await self._protocol.ask(
+            raw.command_for(command, self._caps), lambda reply: raw.answer_in(reply, command)
+        )
+
+    async def _read_channel(self, number: int) -> MemoryChannel:
+        command = Command("get_channel", (int(number), 1), patient=True)
+        return await self._protocol.ask(command, lambda reply: read_channel(number, reply.lines))
+
+    async def _write_channel(self, channel: MemoryChannel) -> None:
+        for numbers, fields in self._caps.channel_words.items():
+            if channel.number in numbers:
+                words = tuple(words_for(channel, fields))
+                return await self._act(Command("set_channel", words, patient=True))
+        raise InvalidArgument(f"this radio has no memory channel {channel.number}")
 
     async def _operate(self, op: VfoOp, _: None) -> None:
         await self._act(Command("vfo_op", (op.name,), CURRENT, once=True))

@@ -18,12 +18,15 @@ NET = Model(
     setup=(
         "`-r HOST:PORT` names a rigctld, with or without `--vfo`, or a rigserve without `-S`. If "
         "that has a password, give `-C password_file=PATH`. A rigserve pushes its changes; a "
-        "rigctld is polled. Raw commands and whole channels are not passed on."
+        "rigctld is polled. Programs that imitate rigctld, such as Gqrx and SDR++, can be tuned "
+        "too. Raw commands of up to 100 bytes are passed on, and so are whole memory channels "
+        "where Hamlib can reach them without selecting them."
     ),
     doubts=(
-        "Run against rigctld 4.5.4 and rigserve; 3.3 and 4.7 are only simulated. Where Hamlib "
-        "must switch VFOs to read the split frequency, that is read every 5 s in split, and "
-        "before keying. A far end that takes over 3 s to answer counts as offline."
+        "Run against rigctld 4.5.4 and rigserve; 3.3, 4.7 and the imitations are only simulated. "
+        "Where Hamlib must switch VFOs to read the split frequency, that is read only when a "
+        "program turns split on, and before a key that a transmit range or an antenna depends on. "
+        "A far end that takes over 3 s to tell the frequency counts as offline."
     ),
 )
 

@@ -5,14 +5,30 @@ import hashlib
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Generic, TypeVar
 
-from ...errors import ConfigError, Garbled, LinkDown, NoAnswer, NotAvailable, PoweredOff, RigError
+import anyio
+
+from ...errors import (
+    ConfigError,
+    Garbled,
+    LinkDown,
+    NoAnswer,
+    NotAvailable,
+    PoweredOff,
+    QueryFailed,
+    Rejected,
+    RigError,
+    Unimplemented,
+)
 from ...link.exchanger import Exchanger, Replies, Timing
 from ...link.link import Link
 from ...link.priority import PriorityLock
+from ...queries import QUICK, Queries
 from .codec import (
     CURRENT,
+    HARD_ERRORS,
     PASSWORD_NEEDED,
     Command,
     Event,
@@ -21,12 +37,27 @@ from .codec import (
     ReplyFramer,
     failure,
     parse_bool,
+    parse_int,
 )
+from .plain import PlainDialect, is_plain
 from .reply_matcher import PendingCommand, ReplyMatcher
 
 T = TypeVar("T")
 
+PATIENCE = 9.0
+"""Seconds for which a patient command may hold the far end up. Hamlib answers nobody while it
+tries again and again for an answer that its radio does not give, which takes up to 8 s."""
+FREQUENCY = Command("get_freq", vfo=CURRENT, vital=True)
+
 _CHECK_VFO = Command("chk_vfo")
+
+
+class Lacking(QueryFailed):
+    """The far end says that its radio has no such query, so nothing has gone wrong."""
+
+
+class _StillBusy(Exception):
+    """The far end is at work on a patient command, so its silence does not count."""
 
 
 class _Secret(bytes):
@@ -56,29 +87,59 @@ class NetProtocol:
         self.on_close: Callable[[], None] = lambda: None
         self.can_switch_mode = False
         """The far end is known to have `\\set_vfo_opt`."""
-        self._exchanger = Exchanger(link, ReplyFramer(), replace(timing, byte_gap=0), self._receive)
+        self.resends = 0
+        """How many commands were sent again because they, or their replies, were lost."""
+        self._framer = ReplyFramer()
+        self._exchanger = Exchanger(link, self._framer, replace(timing, byte_gap=0), self._receive)
         self.health = self._exchanger.health
+        self.queries = Queries(self._exchanger, {FREQUENCY.label: partial(self.frequency, 0)})
         self._matcher = ReplyMatcher()
         self._lock = PriorityLock()
         self._password = password
         self._vfo_mode: bool | None = None
         self._radio_silent = False
+        self._is_rigserve = False
+        self._extended = False
+        """An extended reply has come on this connection."""
+        self._plain: PlainDialect | None = None
+        self._fence_echo: str | None = None
+        self._greetings = 0
+        """Sendings of `\\chk_vfo` since it was last answered."""
+        self._busy_with: PendingCommand | None = None
+        self._busy_until = -math.inf
+        self._reopening = False
+        self._answered: set[str] = set()
+        self._lacking: set[str] = set()
         link.on_close.append(self._closed)
+
+    @property
+    def plain(self) -> bool:
+        """The far end only imitates rigctld, and gives no extended replies."""
+        return self._plain is not None
+
+    def meet(self, *, is_rigserve: bool) -> None:
+        self._is_rigserve = self._framer.expects_events = is_rigserve
 
     def _receive(self, frame: Frame) -> None:
         if isinstance(frame, Event):
             self.on_event(frame)
-        else:
-            self._matcher.take(frame)
+            return
+        if frame.name != _CHECK_VFO.name:
+            self._extended, self._plain = True, None
+        if frame.name == "get_parm":
+            self._fence_echo = frame.echo
+        self._matcher.take(frame)
 
     def _closed(self, error: LinkDown) -> None:
         self._matcher.clear()
         self._vfo_mode, self.can_switch_mode = None, False
+        self._extended, self._plain, self._fence_echo, self._greetings = False, None, None, 0
         self.on_close()
 
     def greet_again(self) -> None:
         """Have `\\chk_vfo` sent next, without which `\\dump_state` has no tail."""
         self._vfo_mode, self._radio_silent = None, False
+        self._answered.clear()
 
     def declare_offline(self, reason: str) -> None:
         """The far end has already waited for its radio, so there is no need to wait again."""
@@ -90,28 +151,95 @@ class NetProtocol:
     async def do(self, command: Command) -> None:
         await self.ask(command, lambda reply: None)
 
-    async def get(self, command: Command, use: Callable[[str], T]) -> T:
-        return await self.ask(command, lambda reply: use(reply.values[0]))
+    async def frequency(self, retries: int | None = None) -> int:
+        """That of the VFO in use. A far end that tells it has a radio."""
+        return await self.ask(FREQUENCY, lambda reply: parse_int(reply.values[0]), retries)
 
-    async def ask(self, command: Command, use: Callable[[Reply], T]) -> T:
+    async def get(self, command: Command, use: Callable[[str], T]) -> T:
+        return await self.query(command, lambda reply: use(reply.values[0]))
+
+    async def query(self, command: Command, use: Callable[[Reply], T]) -> T:
+        """`ask` for something that the radio can be served without. May raise `QueryFailed`."""
+        name = command.label
+        # Silence after a poll that has been working most likely means that the far end has gone.
+        # On the air that is not worth ending the over for, since no unkey could get through.
+        proven = command.routine and name in self._answered and not self.queries.on_the_air()
+        if command.name.startswith("get_") and not (command.vital or proven or self._is_rigserve):
+            command = replace(command, patient=True)
+
+        async def attempt() -> T:
+            began = anyio.current_time()
+            self._lacking.discard(name)
+            try:
+                return await self.ask(command, use)
+            except (NoAnswer, Garbled, Rejected, PoweredOff, ConfigError):
+                raise
+            except RigError as error:
+                if not self._exchanger.link.is_open:
+                    raise
+                if error.code in HARD_ERRORS:
+                    await self.frequency()
+                elif isinstance(error, NotAvailable | Unimplemented):
+                    self._lacking.add(name)
+                cost = max(QUICK, anyio.current_time() - began)
+                raise self.queries.set_aside(name, error, cost) from error
+
+        try:
+            answer = await self.queries.ask(name, attempt, retries=0)
+        except QueryFailed as error:
+            if name in self._lacking:
+                raise Lacking(*error.args) from None
+            raise
+        self._answered.add(name)
+        return answer
+
+    async def ask(
+        self, command: Command, use: Callable[[Reply], T], retries: int | None = None
+    ) -> T:
         """`use` is called as the reply arrives, so what it stores is in order with the events.
 
         A late reply is waited for, and only one that proves lost is asked for again.
         """
-        call, retries = _Call(command, use), self._exchanger.timing.retries
+        call = _Call(command, use)
+        retries = self._exchanger.timing.retries if retries is None else retries
         while True:
             try:
                 async with self._lock:  # let go between attempts, for an unkey
-                    return await self._advance(call)
+                    return await self._advance_in_any_dialect(call)
+            except _StillBusy:
+                pass
             except (NoAnswer, Garbled) as error:
                 lost = call.pending is not None and call.pending.settled
                 reported = error is call.outcome and not call.damaged
-                if retries <= 0 or reported or (lost and command.once):
+                if retries <= 0 or reported or (lost and command.once) or self.plain:
                     raise
                 retries -= 1
                 self.health.retries += 1
                 if lost and not isinstance(call.outcome, tuple):
                     call = _Call(command, use)
+                    self.resends += 1
+
+    async def _advance_in_any_dialect(self, call: _Call[T]) -> T:
+        if self._plain is None:
+            try:
+                return await self._advance(call)
+            except NoAnswer as error:
+                plain = PlainDialect(self._exchanger)
+                if self._extended or not (is_plain(error.heard) or await self._probe(plain)):
+                    raise
+                self._plain = plain
+        if call.command.vfo not in (None, CURRENT):
+            raise NotAvailable(f"{self.name} reaches only the VFO in use")
+        self._answer(call, await self._plain.exchange(call.command))
+        return self._result(call)
+
+    async def _probe(self, plain: PlainDialect) -> bool:
+        """Some imitations say nothing to what they do not understand."""
+        if self._greetings % 2:
+            return False
+        with contextlib.suppress(NoAnswer):
+            return await plain.probe() and not self._extended
+        return False
 
     async def _advance(self, call: _Call[T]) -> T:
         try:
@@ -158,9 +286,22 @@ class NetProtocol:
             raise PoweredOff(f"{self.name} passes over commands, as it does while its radio is off")
 
     async def _check_mode(self) -> None:
+        if self._greetings > 1 and self._fence_echo is not None:
+            # It answers, but not this. In VFO mode every header names a VFO.
+            echo, self._greetings = self._fence_echo, 0
+            self._vfo_mode = echo.startswith(CURRENT)
+            return
+        self._greetings += 1
+        self._fence_echo = None
         self._vfo_mode = await self._attempt(
             _Call(_CHECK_VFO, lambda said: parse_bool(said.lines[0]))
         )
+        self._greetings = 0
+
+    @property
+    def _busy(self) -> bool:
+        at_work = self._busy_with is not None and not self._busy_with.settled
+        return at_work and anyio.current_time() < self._busy_until
 
     async def _attempt(self, call: _Call[T]) -> T:
         command = call.command
@@ -168,20 +309,29 @@ class NetProtocol:
             line = command.line(bool(self._vfo_mode))
             call.pending = PendingCommand(command.name, lambda reply: self._answer(call, reply))
             request = self._matcher.enter(call.pending) + line
+            if command.free_form:
+                request += self._matcher.fence()
+            reopening, self._reopening = self._reopening, False
+            if (command.patient or reopening) and not self._busy:
+                self._busy_with, self._busy_until = call.pending, anyio.current_time() + PATIENCE
         elif call.pending.settled:
             return self._result(call)
         else:
             request = self._matcher.fence()
         pending = call.pending
+        timeout = command.timeout or self._exchanger.timing.timeout
 
         async def read(replies: Replies[Frame]) -> T:
-            await replies.wait_for(lambda: pending.settled)
-            return self._result(call)
+            with anyio.move_on_after(timeout if self._busy else math.inf):
+                await replies.wait_for(lambda: pending.settled)
+                return self._result(call)
+            raise _StillBusy
 
         health = self.health
         before = health.answered_at, health.unanswered
         try:
-            return await self._exchanger.exchange(request, read, retries=0, timeout=command.timeout)
+            limit = 2 * timeout if self._busy else timeout
+            return await self._exchanger.exchange(request, read, retries=0, timeout=limit)
         except LinkDown as error:
             if error is call.outcome:
                 health.unanswered += 1
@@ -203,6 +353,8 @@ class NetProtocol:
         call.outcome = failure(reply, self.name)
         if call.command.vital:
             self._radio_silent = isinstance(call.outcome, NoAnswer | LinkDown | Garbled)
+        else:
+            self._reopening = reply.code in HARD_ERRORS and not self._is_rigserve
         if call.outcome is not None:
             return
         try:

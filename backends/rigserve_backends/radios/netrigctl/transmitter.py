@@ -1,6 +1,5 @@
-"""Keying, Morse, and the other ways of going on the air."""
+"""Morse, and the other ways of going on the air without PTT."""
 
-import contextlib
 import math
 import re
 
@@ -9,17 +8,13 @@ import anyio
 from ... import items
 from ...driver import Driver
 from ...errors import InvalidArgument, NotAvailable, Rejected, Unimplemented
-from ...items import PTT
 from ...morse import sending_time
 from ...state import State
-from ...vocabulary import Level, Ptt
+from ...vocabulary import Level
+from ...word_gaps import WordGaps
 from .capabilities import Capabilities
-from .codec import CURRENT, Command, parse_bool
+from .codec import CURRENT, Command
 from .protocol import NetProtocol
-
-PTT_EVERY = 0.25
-LOOKS, LOOK_AFTER = 4, 0.05
-"""How often to look whether the radio has followed a PTT command, and the seconds between."""
 
 MORSE_PIECE = 24
 """Characters at a time. Hamlib 4.5 answers nobody, an unkey included, until the radio has them."""
@@ -41,55 +36,28 @@ def check_text(action: object, text: str) -> None:
 
 
 class Transmitter:
-    """Keys and unkeys the far radio, and hands it Morse, voice memories and DTMF."""
+    """Hands the far radio Morse, voice memories and DTMF."""
 
     def __init__(self, protocol: NetProtocol, state: State) -> None:
         self._protocol = protocol
         self._state = state
         self._morse_ends = -math.inf
+        self._gaps = WordGaps(self._send_morse, lambda: state.get(items.LEVEL[Level.KEYSPD]))
 
     def add_to(self, driver: Driver, caps: Capabilities) -> None:
-        if caps.has_ptt:
-            driver.getters[PTT], driver.setters[PTT] = self.read_ptt, self._write_ptt
-            driver.polls[PTT] = PTT_EVERY
-        else:
-            self._state.forget(PTT)
         for ability, action, perform in (
-            ("send Morse", items.SEND_MORSE, self._send_morse),
+            ("send Morse", items.SEND_MORSE, self._gaps.send),
             ("stop Morse", items.STOP_MORSE, self._stop_morse),
             ("send Voice", items.SEND_VOICE, self._send_voice),
             ("send DTMF", items.SEND_DTMF, self._send_dtmf),
         ):
             if ability in caps.can:
                 driver.actions[action] = perform
+        if items.SEND_MORSE not in driver.actions:
+            driver.actions.pop(items.STOP_MORSE, None)
 
-    async def read_ptt(self) -> bool:
-        """Read PTT into the state. Gives False if the far end cannot report it."""
-
-        def store(text: str) -> None:
-            self._state.store(PTT, Ptt.ON if parse_bool(text) else Ptt.OFF)
-
-        with contextlib.suppress(NotAvailable, Unimplemented):
-            await self._protocol.get(Command("get_ptt", vfo=CURRENT), store)
-            return True
-        return False
-
-    async def _write_ptt(self, ptt: Ptt) -> None:
-        wanted = Ptt.OFF if ptt is Ptt.OFF else Ptt.ON
-        try:
-            await self._protocol.do(Command("set_ptt", (ptt.value,), CURRENT))
-        except (InvalidArgument, NotAvailable):
-            if wanted is Ptt.ON or await self.read_ptt():
-                raise
-            return  # it has no PTT, so it has keyed nothing
-        for _ in range(LOOKS):
-            if not await self.read_ptt():
-                self._state.store(PTT, wanted)
-            if self._state.get(PTT) is wanted:
-                return
-            await anyio.sleep(LOOK_AFTER)
-        now = "receives" if wanted is Ptt.ON else "transmits"
-        raise Rejected(f"{self._protocol.name} took the PTT command, but its radio still {now}")
+    def sends_morse(self) -> bool:
+        return anyio.current_time() < self._morse_ends + MORSE_AHEAD
 
     async def _send_morse(self, text: str) -> int:
         now = anyio.current_time()
@@ -106,6 +74,7 @@ class Transmitter:
 
     async def _stop_morse(self, _: None) -> None:
         self._morse_ends = -math.inf
+        self._gaps.reset()
         try:
             await self._protocol.do(Command("stop_morse", vfo=CURRENT, varies=True))
         except (InvalidArgument, NotAvailable, Unimplemented) as error:

@@ -2,29 +2,33 @@
 
 import contextlib
 import functools
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Iterator
+from typing import TypeVar
+
+import anyio
 
 from ...driver import Driver
-from ...errors import NotAvailable, Rejected, Unimplemented
+from ...errors import NotAvailable, QueryFailed, Rejected, Unimplemented
 from ...hamlib_words import MODE_WORD, VFO_BY_WORD, VFO_WORD
 from ...items import FREQ, MEMORY_TX_FREQ, MODE, PTT, SPLIT, VFO, WIDTH, AnyItem, Item
-from ...state import State
+from ...link.priority import Priority, current_priority
 from ...vocabulary import Mode, Ptt, Split, Vfo
 from . import codec
 from .capabilities import Capabilities
 from .codec import CURRENT, Command, Event, Reply, parse_bool, parse_int
-from .protocol import NetProtocol
+from .protocol import Lacking, NetProtocol
+
+T = TypeVar("T")
 
 DIAL = Item[None]("frequencies in use")
 MODES = Item[None]("modes in use")
 
-POLLS: dict[AnyItem, float] = {VFO: 0.5, SPLIT: 0.5, DIAL: 0.2, MODES: 0.5}
-OTHER_VFO_EVERY = 1.0
-SWITCHING_READ_EVERY = 5.0
-"""Seconds between readings of a split frequency that the far end may switch VFOs to get."""
+POLLS: dict[AnyItem, float] = {VFO: 0.5, SPLIT: 1.0, DIAL: 0.125, MODES: 0.75}
+TRANSMIT_SIDE_EVERY = 0.3
+OTHER_VFO_EVERY = 1.5
 
 _KEEP_WIDTH = -1
-_LACKING = (NotAvailable, Unimplemented)
 
 
 def tx_item(vfo: Vfo) -> Item[int]:
@@ -34,18 +38,17 @@ def tx_item(vfo: Vfo) -> Item[int]:
 class VfoControl:
     """Reads and sets the far radio's frequencies, modes, VFO and split."""
 
-    def __init__(self, protocol: NetProtocol, state: State, caps: Capabilities) -> None:
+    def __init__(self, protocol: NetProtocol, driver: Driver, caps: Capabilities) -> None:
         self._protocol = protocol
-        self._state = state
+        self._driver = driver
+        self._state = driver.state
         self._caps = caps
-        self._tells_vfo = "get VFO" in caps.can
-        self._keyed_by_line: Callable[[], bool] = lambda: False
+        self._has_vfo_query = "get VFO" in caps.can
         self._tx_unknown = False
         """A far rigserve does not know the split frequency, and would give a guess if asked."""
 
-    def add_to(self, driver: Driver) -> None:
-        can, part = self._caps.can, functools.partial
-        self._keyed_by_line = lambda: driver.known_keyed()
+    def add_to_driver(self) -> None:
+        driver, can, part = self._driver, self._caps.can, functools.partial
         driver.getters |= {VFO: self._read_vfo, SPLIT: self._read_split}
         driver.getters |= {DIAL: self._read_dial, MODES: self._read_modes}
         driver.getters[MEMORY_TX_FREQ] = self._read_memory_split
@@ -59,8 +62,7 @@ class VfoControl:
                 continue
             driver.getters[FREQ[vfo]] = part(self._read_frequency, vfo)
             driver.getters[MODE[vfo]] = driver.getters[WIDTH[vfo]] = part(self._read_mode, vfo)
-            direct = self._caps.targets_frequency
-            driver.polls[FREQ[vfo]] = OTHER_VFO_EVERY if direct else SWITCHING_READ_EVERY
+            driver.polls[FREQ[vfo]] = OTHER_VFO_EVERY
             if "set Frequency" in can:
                 driver.setters[FREQ[vfo]] = part(self._write_frequency, vfo)
             if "set Mode" in can:
@@ -78,7 +80,11 @@ class VfoControl:
 
     @property
     def _transmitting(self) -> bool:
-        return self._state.get(PTT) is Ptt.ON or self._keyed_by_line()
+        return self._state.get(PTT) is Ptt.ON or self._driver.known_keyed()
+
+    @property
+    def _tells_vfo(self) -> bool:
+        return self._has_vfo_query and VFO not in self._state.unreadable
 
     def _by_name(self, vfo: Vfo, targetable: bool) -> bool:
         """Whether naming this VFO reaches it, and without a switch."""
@@ -91,11 +97,11 @@ class VfoControl:
         def store(word: str) -> None:
             self._state.store(VFO, VFO_BY_WORD.get(word, self._current))
 
-        if self._tells_vfo:
+        if self._has_vfo_query:
             try:
-                await self._protocol.get(Command("get_vfo"), store)
-            except _LACKING:
-                self._tells_vfo = False
+                await self._protocol.get(Command("get_vfo", routine=True), store)
+            except Lacking:
+                self._has_vfo_query = False
         self._state.store(VFO, self._current)
 
     async def _read_split(self) -> None:
@@ -112,59 +118,78 @@ class VfoControl:
             return is_new
 
         if "get Split VFO" in self._caps.can:
-            with contextlib.suppress(*_LACKING):
-                if await self._protocol.ask(Command("get_split_vfo", vfo=CURRENT), store):
-                    await self._read_transmit_side()
+            with contextlib.suppress(Lacking):
+                command = Command("get_split_vfo", vfo=CURRENT, routine=True)
+                if await self._protocol.query(command, store) and self._split_tx:
+                    await self._refresh(tx_item(self._split_tx))
                 return
         tx = self._split_tx
         self._state.store(SPLIT, Split(tx is not None, tx or self._current))
 
-    async def _read_transmit_side(self) -> None:
-        if (tx := self._split_tx) is not None:
-            await (self._read_memory_split() if tx is Vfo.MEM else self._read_frequency(tx))
+    async def _refresh(self, *items: AnyItem) -> None:
+        """Read these. One whose query fails is lost by itself."""
+        for item in items:
+            if item in self._driver.getters:
+                with contextlib.suppress(QueryFailed):
+                    await self._driver.read(item)
 
     async def _read_dial(self) -> None:
         await self._read_frequency(self._current)
-        if self._caps.targets_frequency:
-            await self._read_transmit_side()
+        tx, lately = self._split_tx, anyio.current_time() - TRANSMIT_SIDE_EVERY
+        if tx and self._caps.targets_frequency and self._state.learnt_at(tx_item(tx)) < lately:
+            await self._refresh(tx_item(tx))
 
     async def _read_modes(self) -> None:
-        for vfo in dict.fromkeys([self._current, self._split_tx or self._current]):
-            await self._read_mode(vfo)
+        in_use = dict.fromkeys([self._current, self._split_tx or self._current])
+        await self._refresh(*(MODE[vfo] for vfo in in_use))
 
     async def _read_frequency(self, vfo: Vfo) -> None:
-        def store(text: str) -> None:
-            self._store_frequency(FREQ[vfo], text)
-
-        if vfo is self._split_tx and vfo is not self._current and self._tx_unknown:
+        in_use, transmits = vfo is self._current, vfo is self._split_tx
+        if transmits and not in_use and self._tx_unknown:
             return
-        with contextlib.suppress(*_LACKING):
-            if self._by_name(vfo, self._caps.targets_frequency):
-                vital = vfo is self._current
-                await self._protocol.get(Command("get_freq", vfo=VFO_WORD[vfo], vital=vital), store)
-            elif vfo is self._current:
+        if self._by_name(vfo, self._caps.targets_frequency):
+            command = Command("get_freq", vfo=VFO_WORD[vfo], vital=in_use, routine=True)
+            store = functools.partial(self._store_frequency, FREQ[vfo])
+            try:
+                await self._protocol.get(command, store)
+            except QueryFailed:
+                if in_use:
+                    await self._read_in_use(vfo)
+                elif transmits:
+                    await self._read_split_frequency(FREQ[vfo])
+                else:
+                    raise
+        elif in_use:
+            with contextlib.suppress(NotAvailable, Unimplemented):
                 await self._read_in_use(vfo)
-            elif vfo is self._split_tx and not self._transmitting:
-                await self._protocol.get(Command("get_split_freq", vfo=CURRENT), store)
+        elif transmits and self._about_to_key:
+            await self._read_split_frequency(FREQ[vfo])
 
     async def _read_in_use(self, vfo: Vfo) -> None:
         """The reply does not say whose frequency it is, so a new one has to be placed."""
-        command = Command("get_freq", vfo=CURRENT, vital=True)
-        frequency = await self._protocol.get(command, parse_int)
+        frequency = await self._protocol.frequency()
         if frequency != self._state.get(FREQ[vfo]):
             if self._transmitting and self._split_tx:
                 return  # many radios now show the transmit side
-            await self._read_vfo()
+            await self._refresh(VFO)
             if self._current is not vfo:
-                vfo, frequency = self._current, await self._protocol.get(command, parse_int)
+                vfo, frequency = self._current, await self._protocol.frequency()
         self._store_frequency(FREQ[vfo], str(frequency))
 
     async def _read_memory_split(self) -> None:
-        switches = not self._caps.pushes and self._transmitting
-        if self._split_tx is Vfo.MEM and not switches:
-            with contextlib.suppress(*_LACKING):
-                store = functools.partial(self._store_frequency, MEMORY_TX_FREQ)
-                await self._protocol.get(Command("get_split_freq", vfo=CURRENT), store)
+        if self._split_tx is Vfo.MEM and (self._caps.pushes or self._about_to_key):
+            await self._read_split_frequency(MEMORY_TX_FREQ)
+
+    @property
+    def _about_to_key(self) -> bool:
+        """The guard wants the transmit frequency. No other read is worth a switch of VFOs."""
+        return current_priority() is Priority.KEY
+
+    async def _read_split_frequency(self, item: Item[int]) -> None:
+        """Hamlib may swap the VFOs for this, and swap them back."""
+        if self._caps.pushes or not self._transmitting:
+            store = functools.partial(self._store_frequency, item)
+            await self._protocol.get(Command("get_split_freq", vfo=CURRENT), store)
 
     def _store_frequency(self, item: Item[int], text: str) -> None:
         if parse_int(text) > 0:
@@ -186,8 +211,8 @@ class VfoControl:
         word = self._mode_word(vfo)
         if word is None or (word == CURRENT and self._transmitting and self._split_tx):
             return
-        with contextlib.suppress(*_LACKING):
-            await self._protocol.ask(Command("get_mode", vfo=word), store)
+        with contextlib.suppress(Lacking):
+            await self._protocol.query(Command("get_mode", vfo=word, routine=True), store)
 
     def _store_mode(self, vfo: Vfo, word: str, width: int | None) -> None:
         if (mode := codec.mode(word)) is None:
@@ -243,10 +268,16 @@ class VfoControl:
         readable = vfo is self._current or self._by_name(vfo, self._caps.targets_frequency)
         with self._changing(FREQ[vfo]):
             await self._protocol.do(command)
-            if readable and "get Frequency" in self._caps.can:
-                await self._read_frequency(vfo)
-            else:
+            if not (
+                readable and "get Frequency" in self._caps.can and await self._read_back(FREQ[vfo])
+            ):
                 self._state.store(FREQ[vfo], frequency)
+
+    async def _read_back(self, item: AnyItem) -> bool:
+        """Read what was just set. Gives whether the far end told it."""
+        self._state.expire(item)
+        await self._refresh(item)
+        return self._state.learnt_at(item) > -math.inf
 
     async def _write_mode(self, vfo: Vfo, mode: Mode, width: int = _KEEP_WIDTH) -> None:
         # Hamlib 3 lacks the newer spellings of the data modes, and 4 still reads the older.
@@ -254,25 +285,25 @@ class VfoControl:
         before = self._state.get(MODE[vfo])
         with self._changing(MODE[vfo], WIDTH[vfo]):
             await self._protocol.do(self._set("mode", vfo, self._caps.targets_mode, word, width))
-            if self._mode_word(vfo) is None or "get Mode" not in self._caps.can:
+            if not ("get Mode" in self._caps.can and await self._read_back(MODE[vfo])):
                 self._store_mode(vfo, word, None if width == _KEEP_WIDTH else width)
                 return
-            await self._read_mode(vfo)
         if mode is not before and self._state.get(MODE[vfo]) is before:
             raise Rejected(f"{self._protocol.name} left the mode as it was")
 
     async def _write_width(self, vfo: Vfo, width: int) -> None:
-        await self._read_mode(vfo)
-        if (mode := self._state.get(MODE[vfo])) is None:
+        mode = self._state.get(MODE[vfo])
+        told = await self._read_back(MODE[vfo])
+        if (mode := self._state.get(MODE[vfo]) or mode) is None:
             raise Rejected("rigctld sets a passband only with a mode, and the mode is not known")
-        if width != self._state.get(WIDTH[vfo]) or self._mode_word(vfo) is None:
+        if width != self._state.get(WIDTH[vfo]) or not told:
             await self._write_mode(vfo, mode, width)
 
     async def _write_vfo(self, vfo: Vfo) -> None:
         with self._changing(VFO, SPLIT, DIAL, MODES):
             await self._protocol.do(Command("set_vfo", (VFO_WORD[vfo],)))
-            if not self._tells_vfo:
-                self._state.store(VFO, vfo)
+            if not self._has_vfo_query or not await self._read_back(VFO):
+                self._assume(VFO, vfo)
             await self.read_all()
         if self._current is not vfo:
             raise Rejected(f"{self._protocol.name} left the VFO as it was")
@@ -281,13 +312,25 @@ class VfoControl:
         command = Command("set_split_vfo", (int(split.on), VFO_WORD[split.tx]), CURRENT)
         with self._changing(VFO, SPLIT):
             await self._protocol.do(command)
-            if "get Split VFO" not in self._caps.can:
-                self._state.store(SPLIT, split)
-            await self._read_vfo()
-            await self._read_split()
+            await self._refresh(VFO)
+            if not await self._read_back(SPLIT) or not self._tells_split:
+                self._assume(SPLIT, split)
         if (self._split_tx is not None) != split.on:
             raise Rejected(f"{self._protocol.name} left split as it was")
+        if (tx := self._split_tx) and self._state.get(tx_item(tx)) is None:
+            with contextlib.suppress(QueryFailed):
+                await self._read_split_frequency(tx_item(tx))
+
+    @property
+    def _tells_split(self) -> bool:
+        return "get Split VFO" in self._caps.can and self._protocol.queries.works("get_split_vfo")
+
+    def _assume(self, item: Item[T], value: T) -> None:
+        """Store what was set and cannot be read back. If its query fails, it stays unreadable."""
+        why = self._state.unreadable.get(item)
+        self._state.store(item, value)
+        if why is not None:
+            self._state.lose(item, why, keep_value=True)
 
     async def read_all(self) -> None:
-        for read in (self._read_vfo, self._read_split, self._read_dial, self._read_modes):
-            await read()
+        await self._refresh(VFO, SPLIT, DIAL, MODES)
