@@ -122,8 +122,8 @@ def advice(arguments: argparse.Namespace, line: Line) -> str:
         checks.append("Set the radio's speed on the serial server, with RTS high for a Kenwood.")
     elif not arguments.rts:
         checks.append(
-            "A Kenwood or an Orion answers only while RTS is high, and RTS was held low. Unless "
-            "RTS keys your transmitter, probe again with --rts."
+            "A Kenwood, Orion, Jupiter or Omni VII answers only while RTS is high, and RTS was "
+            "held low. Unless RTS keys your transmitter, probe again with --rts."
         )
     if line.has_speed and not arguments.dtr:
         checks.append("Some level converters draw power from DTR. Unless it keys, add --dtr.")

@@ -36,6 +36,7 @@ def on_free_ports(flags):
         ("k2", 4800, [], False),
         ("ts870s", 9600, [], True),
         ("orion", 57600, ["-s", "57600"], False),
+        ("omni7", 57600, ["-s", "57600"], False),
         ("steppir", 19200, ["-s", "19200"], False),
     ],
 )
@@ -102,7 +103,7 @@ def test_mistakes_name_their_cause(arguments, status, cause, tmp_path, capsys):
 def test_a_port_being_served_is_not_disturbed(capsys):
     with live() as radio, Server("-m", "ts870s", "-r", radio.address, "-s", 9600):
         assert main(["probe", radio.address]) == 1
-        assert b"#" not in radio.sent()
+        assert line.FILLER[:1] not in radio.sent()
     assert "in use by another program" in capsys.readouterr().err
 
 

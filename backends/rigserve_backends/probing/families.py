@@ -3,11 +3,14 @@
 import re
 from collections.abc import Iterator
 
-from ..radios import kenwood, orion
+from ..model import Model
+from ..radios import kenwood, orion, tentec_binary
 from ..radios.kenwood import codec as kenwood_codec
 from ..radios.orion import codec as orion_codec
 from ..radios.steppir import STEPPIR
 from ..radios.steppir import codec as steppir_codec
+from ..radios.tentec_binary import codec as binary_codec
+from ..radios.tentec_binary.protocol import WRONG_MENU
 from ..radios.trx4s import TRX4S
 from ..radios.trx4s import codec as trx4s_codec
 from .finding import Finding
@@ -71,6 +74,50 @@ async def find_kenwood(line: Line) -> list[Finding]:
     return [Finding(tuple(alike), f"Kenwood ID {identity}")]
 
 
+async def find_tentec_binary(line: Line) -> list[Finding]:
+    """An Orion and a SteppIR answer this query too, but begin with `@A` and a binary number."""
+
+    def frequencies(heard: bytes) -> Iterator[re.Match[bytes]]:
+        return re.finditer(rb"(?s)(?:\A|\r)(?:A([\0-\3]...)|@AF(\d{8}))\r", heard)
+
+    def versions(heard: bytes) -> Iterator[str]:
+        frames = binary_codec.Framer({}).feed(heard)
+        return (f.data.decode("latin-1") for f in frames if f.name == binary_codec.VERSION)
+
+    await line.spoil(binary_codec.END)
+    answer = await line.ask(binary_codec.query("A"), frequencies)
+    if answer is None:
+        return []
+    if answer[2]:
+        return [Finding(_numbered("-588"), WRONG_MENU, conf=await _handshake(line))]
+    at_this_speed = [
+        model
+        for model in tentec_binary.MODELS
+        if line.settings.baud in model.speeds or not line.has_speed
+    ]
+    version = await line.ask(binary_codec.query("V"), versions) or ""
+    # Of those that may have given no number, first the one whose version is not known to hold it.
+    models = _numbered(version) or sorted(
+        (model for model in at_this_speed if not (version and _number(model))),
+        key=lambda model: bool(_number(model)),
+    )
+    conf = await _handshake(line) if models and models[0].serial.handshake != "None" else {}
+    return [Finding(tuple(models), f"on {int.from_bytes(answer[1]) / 1e6:.6f} MHz", conf=conf)]
+
+
+def _number(model: Model) -> str | None:
+    return tentec_binary.PROFILES[model.name].number
+
+
+def _numbered(version: str) -> tuple[Model, ...]:
+    return tuple(model for model in tentec_binary.MODELS if f"-{_number(model)}" in version)
+
+
+async def _handshake(line: Line) -> dict[str, str]:
+    """A hardware handshake would never let a byte out on a cable without CTS."""
+    return {} if await line.clear_to_send() else {"serial_handshake": "None"}
+
+
 async def find_orion(line: Line) -> list[Finding]:
     def answers(heard: bytes) -> Iterator[int]:
         lines = orion_codec.Framer().feed(heard)
@@ -80,9 +127,7 @@ async def find_orion(line: Line) -> list[Finding]:
     hertz = await line.ask(b"?AF" + orion_codec.END, answers)
     if hertz is None:
         return []
-    # Its usual handshake would never let a byte out on a cable without CTS.
-    conf = {} if await line.clear_to_send() else {"serial_handshake": "None"}
-    return [Finding(orion.MODELS, f"on {hertz / 1e6:.6f} MHz", conf=conf)]
+    return [Finding(orion.MODELS, f"on {hertz / 1e6:.6f} MHz", conf=await _handshake(line))]
 
 
 async def find_steppir(line: Line) -> list[Finding]:

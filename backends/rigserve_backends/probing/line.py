@@ -22,10 +22,12 @@ T = TypeVar("T")
 
 Retune = Callable[[SerialSettings], Awaitable[None]]
 
-FILLER = b"#" * 32
+FILLER = b"(" * 32
 """Goes before a terminator, so that whatever a device holds already is too long for a command.
 
-A bare terminator would carry out a `TX` or a `KX=3` that another program left unfinished.
+A bare terminator would carry out a `TX` or a `KX=3` that another program left unfinished. The
+character begins no command anywhere, and its lowest three bits are clear, since one of them keys a
+TEN-TEC that holds the start of a PTT command.
 """
 TIMEOUT = 0.25
 """Seconds to wait for an answer, beyond its time on the wire."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from ..link.port import SerialSettings
 from ..model import Model
-from ..radios import kenwood, orion, steppir, tentec_bus, trx4s
+from ..radios import kenwood, orion, steppir, tentec_binary, tentec_bus, trx4s
 from . import bus, families
 from .finding import Finding, Progress
 from .line import Line
@@ -37,6 +37,10 @@ _TRX4S = Family("SYMEK TRX4S", trx4s.MODELS, families.find_trx4s)
 _BUS = Family("TEN-TEC bus", tentec_bus.MODELS, bus.find_at_usual_addresses)
 _OTHERS = (
     Family("Kenwood", kenwood.MODELS, families.find_kenwood),
+    # Before the Orion, whose query an Omni VII that is set up for a SteppIR may answer.
+    Family(
+        "TEN-TEC Jupiter, Omni VII or Argonaut V", tentec_binary.MODELS, families.find_tentec_binary
+    ),
     # Before the SteppIR, whose status request an Orion answers with a frame of much the same look.
     Family("TEN-TEC Orion", orion.MODELS, families.find_orion),
     Family("SteppIR", steppir.MODELS, families.find_steppir),

@@ -87,7 +87,9 @@ def test_the_whole_probe_changes_nothing_at_any_speed(model):
     assert leaves_alone(model.name, [s for b in (None, *model.speeds) for s in heard_at(b, False)])
 
 
-@pytest.mark.parametrize("name", ["trx4s", "ts590sg", "orion", "steppir", "omni6"])
+@pytest.mark.parametrize(
+    "name", ["trx4s", "ts590sg", "orion", "steppir", "omni6", "jupiter", "omni7", "argonaut5"]
+)
 def test_nor_does_any_choice_of_speed_with_any_uart(name):
     speeds = (None, *find_model(name).speeds)
     assert leaves_alone(name, [stream for baud in speeds for stream in heard_at(baud)])
@@ -117,6 +119,15 @@ def test_a_command_left_unfinished_is_not_completed(name, baud, command):
     assert leaves_alone(name, [command[:n] + start for n in cuts for start in starts])
 
 
+@pytest.mark.parametrize(
+    ("name", "half"), [("argonaut5", b"#"), ("jupiter", b"Q"), ("omni7", b"*T")]
+)
+def test_half_a_binary_key_is_not_completed(name, half):
+    assert not leaves_alone(name, [half + b"\x07"])
+    streams = heard_at(57600) | heard_at(None)  # at 1200 baud, any faster byte may read as FF
+    assert leaves_alone(name, [half + stream[:160] for stream in streams])
+
+
 def test_no_line_that_a_trx4s_hears_has_the_shape_of_a_write():
     """Its real matching is looser than any simulator's: it goes by length and first character."""
     for stream in heard_at(9600):
@@ -144,5 +155,5 @@ async def test_a_trx4s_that_answers_hears_no_other_query(speed, lost_replies, au
         port.wire.faults.lost_replies = lost_replies
         (found,) = await search(line, lambda step: None, speed)
     assert (found.evidence, found.baud) == ("SYMEK TRX4S CPU4 V1.1", 9600)
-    assert re.fullmatch(rb"#+\r(VERS\r)+", port.wire.sent())
+    assert re.fullmatch(rb"\(+\r(VERS\r)+", port.wire.sent())
     assert radio.lost_bytes == radio.eeprom_writes == 0

@@ -16,6 +16,7 @@ from rigserve_backends.probing.search import search
 from rigserve_backends.simulators.catalogue import make_simulator
 from rigserve_backends.simulators.device import Device
 from rigserve_backends.simulators.kenwood.designs import DESIGNS
+from rigserve_backends.simulators.tentec_binary.radio import BinaryTenTec
 from rigserve_backends.vocabulary import Vfo
 from tests.support.driver import running
 from tests.support.mistuned import as_heard, mistuned
@@ -32,7 +33,10 @@ def alike(name):
 
     def answers_as(other):
         design = DESIGNS.get(other)
-        return type(make_simulator(other)), design and (design.identity, design.elecraft_forms)
+        device = make_simulator(other)
+        if isinstance(device, BinaryTenTec):
+            return device.design.version
+        return type(device), design and (design.identity, design.elecraft_forms)
 
     def rank(other):
         address, own = (getattr(make_simulator(each), "address", None) for each in (other, name))
@@ -92,7 +96,9 @@ async def test_model_and_speed_are_found(name, baud, autojump_clock):
     assert trio.current_time() < (45 if address else 20)
 
 
-@pytest.mark.parametrize("name", ["ts870s", "k2", "orion", "steppir", "trx4s", "omni6"])
+@pytest.mark.parametrize(
+    "name", ["ts870s", "k2", "orion", "steppir", "trx4s", "omni6", "jupiter", "argonaut5"]
+)
 async def test_behind_a_serial_server_there_is_no_speed_to_find(name, autojump_clock):
     ((names, baud, _),) = await probe(make_simulator(name), baud=None, tcp=True)
     assert (names, baud) == (alike(name), None)
@@ -102,6 +108,27 @@ async def test_a_ts680s_is_known_by_being_on_six_metres(autojump_clock):
     radio = make_simulator("ts680s")
     radio.operate(FREQ[Vfo.B], 50_313_000)
     assert await probe(radio, baud=4800) == [(["ts680s"], 4800, None)]
+
+
+@pytest.mark.parametrize("hertz", [7_147_000, 0x00D6C00D, 21_074_000, 50_313_000])
+async def test_an_omni_vii_is_found_whatever_bytes_its_frequency_has(hertz, autojump_clock):
+    radio = make_simulator("omni7")
+    radio.operate(FREQ[Vfo.A], hertz)
+    assert await probe(radio, baud=57600, speed=57600) == [(["omni7"], 57600, None)]
+
+
+async def test_an_omni_vii_set_up_for_a_steppir_is_not_taken_for_an_orion(autojump_clock):
+    radio = make_simulator("omni7")
+    radio.steppir_menu = True
+    async with mistuned(radio, baud=57600) as (line, _):
+        (found,) = await search(line, lambda step: None, 57600)
+    assert found.models[0].name == "omni7" and "SERIAL IF" in found.evidence
+
+
+@pytest.mark.parametrize(("baud", "names"), [(57600, ["jupiter", "omni7"]), (1200, ["argonaut5"])])
+async def test_a_binary_tentec_that_gives_no_version_goes_by_its_speed(baud, names, autojump_clock):
+    radio = Parrot({b"?A\r": b"A\x00\xd6\xc0\x90\r"})
+    assert await probe(radio, baud=baud) == [(names, baud, None)]
 
 
 async def test_an_unknown_id_is_reported_without_a_model(autojump_clock):
@@ -135,7 +162,7 @@ async def test_every_radio_on_a_bus_is_found(autojump_clock):
 async def test_an_unusual_address_is_found_by_the_echo_or_at_a_given_speed(autojump_clock):
     expected = [(["omni6"], 9600, 0x42)]
     assert await probe(at("omni6", 0x42), baud=9600) == expected
-    assert trio.current_time() < 80
+    assert trio.current_time() < 85
     assert await probe(at("omni6", 0x42), baud=9600, echo=False, speed=9600) == expected
 
 
