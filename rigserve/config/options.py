@@ -75,7 +75,7 @@ RADIO = _table(
     Option("device", ("-r", "--rig-file"), values.device, "DEVICE",
            "serial device, HOST:PORT or rfc2217://HOST:PORT", into=RadioChoices),
     Option("speed", ("-s", "--serial-speed"), values.speed, "BAUD",
-           "serial speed (default: as rigctld, the model's highest)", into=RadioChoices),
+           "serial speed (default: the model's highest, or whichever answers)", into=RadioChoices),
     Option("port", ("-t", "--port"), values.port, "PORT",
            "the rigctld port; 0 picks a free one (default: 4532)"),
     Option("simulate", ("--simulate",), values.switch, "",

@@ -12,6 +12,7 @@ from rigserve_backends.link.port import NoPort, SerialSettings
 
 from .antennas import attach_antennas
 from .link_pool import LinkPool
+from .speed_finder import at_keyed_speed, speed_finder
 
 _LINES_ONLY = SerialSettings(rts=False, dtr=False)
 
@@ -23,7 +24,9 @@ def assemble(
 
     `station` names further radios that are not built, but whose keying lines must stay low.
     """
-    pool = LinkPool([*configs, *station])
+    whole = [*configs, *station]
+    configs = [at_keyed_speed(config, whole) for config in configs]
+    pool = LinkPool(whole)
     # Radios ask first, so that a port shared with a modem line gets the radio's settings.
     links = [_radio_link(config, pool) for config in configs]
     uses = [
@@ -44,14 +47,16 @@ def assemble(
     for config, link in zip(configs, links, strict=True):
         ptt, dcd = config.ptt, config.dcd
         share = ptt is not None and ptt.share and uses.count(port_identity(ptt.device)) == 1
+        driver = config.model.create(link, config.options)
         radio = Radio(
             config.name,
             config.model,
-            config.model.create(link, config.options),
+            driver,
             link,
             config.settings,
             ptt_line=PttLine(line_link(ptt, link), ptt.line, share=share) if ptt else None,
             carrier_line=CarrierLine(line_link(dcd, link), dcd.line) if dcd else None,
+            find_speed=speed_finder(config, whole, link, driver),
         )
         attach_antennas(radio, config, pool)
         radios.append(radio)

@@ -2,7 +2,7 @@
 
 import contextlib
 import logging
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from typing import TypeVar
 
 import trio
@@ -58,6 +58,7 @@ class Radio(RadioView):
         *,
         ptt_line: PttLine | None = None,
         carrier_line: CarrierLine | None = None,
+        find_speed: Callable[[RigError], Awaitable[bool]] | None = None,
     ) -> None:
         super().__init__(name, driver, settings, carrier_line)
         self.model = model
@@ -90,7 +91,14 @@ class Radio(RadioView):
         self._writer = Writer(mirror, transmitter, rules)
         self._actions = ActionRunner(mirror, transmitter, guard, rules)
         self._supervisor = Supervisor(
-            link, mirror, transmitter, guard, self._unkeyer, settings, lambda: bool(self.clients)
+            link,
+            mirror,
+            transmitter,
+            guard,
+            self._unkeyer,
+            settings,
+            lambda: bool(self.clients),
+            find_speed,
         )
         driver.known_keyed = lambda: transmitter.transmitting
         if self._marker.exists():

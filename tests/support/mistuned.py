@@ -49,7 +49,7 @@ class MistunedPort(Port):
         self._port, self._baud, self._echo, self._mute, self._uart = port, baud, echo, mute, uart
         self._arriving, self._arrived = anyio.create_memory_object_stream(math.inf)
 
-    async def retune(self, settings):
+    async def set_speed(self, settings):
         self.settings = settings
 
     async def send(self, item):
@@ -68,6 +68,9 @@ class MistunedPort(Port):
 
     async def receive(self, max_bytes=4096):
         return await self._arrived.receive()
+
+    async def set_line(self, line, high):
+        await self._port.set_line(line, high)
 
     async def get_line(self, line):
         return await self._port.get_line(line)
@@ -88,4 +91,4 @@ async def mistuned(*devices, baud, echo=None, mute=False, tcp=False, **uart):
         MistunedPort(wire, await wire.open(), baud, echo=echo, mute=mute, uart=uart) as port,
         running(wire.run, port.carry),
     ):
-        yield Line(port, None if tcp else port.retune), port
+        yield Line(port, None if tcp else port.set_speed), port

@@ -38,14 +38,18 @@ async def _ask(
     return None
 
 
-async def _identify(line: Line, address: int, attempts: int) -> Finding | None:
+async def ask_frequency(line: Line, address: int, attempts: int) -> bytes | None:
     def is_frequency(body: bytes) -> bool:
         return len(codec.frequency_data(body)) in (4, 5)
 
+    return await _ask(line, address, codec.READ_FREQUENCY, is_frequency, attempts)
+
+
+async def _identify(line: Line, address: int, attempts: int) -> Finding | None:
     def is_about_offset(body: bytes) -> bool:
         return body == codec.REFUSED or codec.read_offset(body) is not None
 
-    reply = await _ask(line, address, codec.READ_FREQUENCY, is_frequency, attempts)
+    reply = await ask_frequency(line, address, attempts)
     if reply is None:
         return None
     data = codec.frequency_data(reply)
