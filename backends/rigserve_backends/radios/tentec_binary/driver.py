@@ -147,7 +147,7 @@ class BinaryDriver(Driver):
             f"that {item}",
             written=setting.as_written(data),
             readable=setting.readable,
-            decode=setting.decode,
+            decode=bytes if setting.shared else setting.decode,
         )
         self._store_settings(setting.letter, data)
 
@@ -181,8 +181,14 @@ class BinaryDriver(Driver):
             return await self._protocol.do(request, times=times, rest=next(pauses))
 
         if keying:
-            await self._verifier.key(send, self._transmits, failure="the radio refused to transmit")
-            self._holds_key = True
+            self._holds_key = True  # first, so that an unkey that overlaps has the last word
+            try:
+                await self._verifier.key(
+                    send, self._transmits, failure="the radio refused to transmit"
+                )
+            except BaseException:
+                self._holds_key = False
+                raise
         else:
             self._holds_key = False
             failure = "the radio still transmits: its PTT switch or keyer may be holding it"

@@ -91,6 +91,16 @@ def _switch(letter: str, place: int, mask: int = 0xFF, on: int = 1) -> Setting:
     return Setting(letter, 3, lambda data: bool(data[place] & mask), encode, shared=True)
 
 
+def _offset(switch: int) -> Setting:
+    """RIT or XIT. As with rigctld, setting an offset also switches it on."""
+    row = _hertz("L", MAX_OFFSET, size=3)
+
+    def encode(value: int, data: bytes) -> bytes:
+        return _put(row.encode(value, data), 0, data[0] | switch * bool(value))
+
+    return replace(row, encode=encode)
+
+
 def _attenuator(*decibels: int) -> Setting:
     return _digit("J", {value: digit for digit, value in enumerate((0, *decibels))})
 
@@ -122,8 +132,8 @@ JUPITER: Settings = {
 OMNI_VII: Settings = {
     **_GAINS,
     **_BLANKER,
-    RIT: _hertz("L", MAX_OFFSET, size=3),
-    XIT: _hertz("L", MAX_OFFSET, size=3),
+    RIT: _offset(1),
+    XIT: _offset(2),
     FUNC[Func.RIT]: _switch("L", 0, mask=1, on=1),
     FUNC[Func.XIT]: _switch("L", 0, mask=2, on=2),
     LEVEL[Level.IF]: _hertz("P", MAX_OFFSET),
