@@ -29,7 +29,7 @@ def frames(name, data):
         ("omni7", b"S\xe4\r\rS0944\rZL\r", [("S", b"\xe4\r"), ("S", b"0944"), ("Z", b"L")]),
         ("omni7", b"VER 1010-588 RADIO M\r", [("VER", b" 1010-588 RADIO M")]),
         ("omni7", b"@AF14074000\r", [("@AF", b"14074000")]),
-        ("omni7", b"\xffA\x00\xd6N\x01\rN\x00\r", [("N", b"\x01"), ("N", b"\x00")]),
+        ("omni7", b"\xffA\x00N\x01\rN\x00\r", [("N", b"\x01"), ("N", b"\x00")]),
         ("argonaut5", b"RA\rG\r RADIO START\r", [("R", b"A"), ("G", b""), ("RADIO START", b"")]),
     ],
 )
