@@ -164,9 +164,9 @@ MODELS = (
         "tt588",
         setup=(
             "Set the menu item SERIAL IF to OMNI-VII. It runs at 57600 baud, with RTS and CTS "
-            f"wired through. {_ALWAYS_A} RIT and XIT share one offset, and setting it for either switches that one on. "
-            "Power, microphone gain, "
-            "antenna and Morse belong to its REMOTE mode, and are not offered."
+            f"wired through. {_ALWAYS_A} RIT and XIT share one offset, and setting it for "
+            "either switches that one on. Power, microphone gain, antenna and Morse belong to "
+            "its REMOTE mode, and are not offered."
         ),
         doubts=(
             "Written from parts of the maker's guide and from what other programs send. It is "
