@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from .checks import check_range, require
 from .errors import NotAvailable, QueryFailed
-from .items import FREQ, PTT, SPLIT, VFO, Action, AnyAction, AnyItem, Item
+from .items import FREQ, PTT, SPLIT, VFO, WIDTH, Action, AnyAction, AnyItem, Item
 from .keying import KeyingArbiter
 from .link.exchanger import Health
 from .queries import Queries
@@ -117,13 +117,18 @@ class Driver:
             try:
                 await self.getters[item]()
             except QueryFailed as error:
-                # Clients go on tuning the VFO that was last known to be in use.
-                self.state.lose(item, error, keep_value=item in (VFO, SPLIT))
+                self._lose(item, error)
                 raise
-            self.state.unreadable.pop(item, None)
+            if self.state.get(item) is None:  # it is out of reach, but no query is to blame
+                self.state.unreadable.pop(item, None)
         elif item not in self.remembered:
             raise NotAvailable(f"this radio cannot report its {item}")
         return self.state.get(item)
+
+    def _lose(self, item: AnyItem, error: QueryFailed) -> None:
+        """Clients go on tuning the VFO that was last known to be in use."""
+        if item in self.getters:
+            self.state.lose(item, error, keep_value=item in (VFO, SPLIT))
 
     def check_write(self, item: Item[T], value: T) -> None:
         if item not in self.setters:
@@ -134,7 +139,13 @@ class Driver:
         self.check_write(item, value)
         setter = self.setters[item]
         if item is not PTT:
-            await setter(value)
+            try:
+                await setter(value)
+            except QueryFailed as error:
+                self._lose(item, error)
+                # A passband comes along with most changes of mode, and must not make them fail.
+                if error.ever_worked or item not in WIDTH.values():
+                    raise
         elif value is Ptt.OFF:
             with self._keying.unkeying():
                 await setter(value)

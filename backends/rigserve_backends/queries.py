@@ -17,8 +17,8 @@ T = TypeVar("T")
 Attempt = Callable[[], Awaitable[T]]
 """Sends a query once. Raises `NoAnswer`, `Garbled` or `Rejected` if that gives nothing usable."""
 
-MAX_LATENESS = 1.5
-"""Seconds for which a radio may be busy with one query before it counts as silent."""
+MAX_LATENESS = 1.1
+"""Seconds beyond its time-out for which a query may keep a radio busy."""
 MIN_PAUSE = 1.0
 """Seconds before a query that has failed is tried again."""
 PAUSE_FACTORS = (16, 32, 64, 128, 256)
@@ -64,6 +64,7 @@ class Queries:
         self._busy_time = busy_time
         self._set_aside: dict[str, _SetAside] = {}
         self._worked: set[str] = set()
+        self._missed: set[str] = set()
         self._logged: set[str] = set()
 
     @property
@@ -96,6 +97,11 @@ class Queries:
             if not self._is_due(entry):
                 raise entry.error.again()
             retries = 0
+        elif not retries and name not in self._missed:
+            self._missed.add(name)  # one miss proves nothing, even where retries are off
+            answer = await attempt()
+            self._note_answer(name)
+            return answer
         while True:
             began = anyio.current_time()
             try:
@@ -103,7 +109,7 @@ class Queries:
             except _FAILURES as error:
                 cost = anyio.current_time() - began
                 if isinstance(error, NoAnswer) or not retries:
-                    cost += await self._require_radio(name, error, began)
+                    cost += await self.require_radio(name, error)
                 if not retries:
                     raise self.set_aside(name, error, cost) from error
                 retries -= 1
@@ -111,10 +117,14 @@ class Queries:
                 if isinstance(error, Rejected):
                     await anyio.sleep(self._busy_time)
             else:
-                self._worked.add(name)
-                if self._set_aside.pop(name, None):
-                    log.info("%s: the query %s works again", self._exchanger.link.name, name)
+                self._note_answer(name)
                 return answer
+
+    def _note_answer(self, name: str) -> None:
+        self._worked.add(name)
+        self._missed.discard(name)
+        if self._set_aside.pop(name, None):
+            log.info("%s: the query %s works again", self._exchanger.link.name, name)
 
     def set_aside(self, name: str, cause: RigError, cost: float = QUICK) -> QueryFailed:
         """Stop using a query. `cost` is the seconds for which an attempt takes up the line."""
@@ -138,20 +148,24 @@ class Queries:
         others = [other for other in self._witnesses if other != name and self.works(other)]
         return others or list(self._witnesses)
 
-    async def _require_radio(self, name: str, error: RigError, asked_at: float) -> float:
-        """Raise the error unless the radio tells a frequency. Gives the seconds it was late by."""
-        began = anyio.current_time()
-        deadline = asked_at + (MAX_LATENESS if isinstance(error, NoAnswer) else 0)
+    async def require_radio(self, name: str, error: RigError) -> float:
+        """After a query has failed, raise unless the radio tells a frequency, however late.
+
+        Gives the seconds that it was late by.
+        """
+        began, health = anyio.current_time(), self._exchanger.health
+        may_be_busy = isinstance(error, NoAnswer)
         names = self._witnesses_for(name)
         for tried, witness in enumerate(itertools.cycle(names)):
             now = anyio.current_time()
-            if tried >= len(names) and now >= deadline:
+            # An answer to another caller, such as an unkey, starts the wait afresh.
+            since = min(max(began, health.answered_at), began + 2 * MAX_LATENESS)
+            if tried >= len(names) and not (may_be_busy and now < since + MAX_LATENESS):
                 break
             try:
                 await self._witnesses[witness]()
             except _FAILURES as failure:
-                if not isinstance(failure, NoAnswer):
-                    deadline = 0
+                may_be_busy &= isinstance(failure, NoAnswer)
                 if failure.heard and not error.heard and not isinstance(failure, Rejected):
                     error = failure
             else:

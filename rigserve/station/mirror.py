@@ -62,6 +62,7 @@ class Mirror:
         """Notified on any change to the radio or to what surrounds it."""
         self.on_outage: list[Callable[[], None]] = []
         self._lock = PriorityLock(inherit=True)
+        self._poll_under_way: trio.CancelScope | None = None
         self._asked_at: dict[AnyItem, float] = {}
         self._failed_at: dict[AnyItem, float] = {}
         self._schedule_changed = Changes()
@@ -131,16 +132,39 @@ class Mirror:
         self.require_online()
 
     @contextlib.asynccontextmanager
-    async def turn(self, priority: Priority, *, offline_too: bool = False) -> AsyncIterator[None]:
-        """Have the driver alone. Only `RigError` comes out, whatever goes wrong in it."""
+    async def turn(
+        self,
+        priority: Priority,
+        *,
+        offline_too: bool = False,
+        poll: trio.CancelScope | None = None,
+    ) -> AsyncIterator[None]:
+        """Have the driver alone. Only `RigError` comes out, whatever goes wrong in it.
+
+        A key may cancel the `poll` scope and take the turn over, where the driver allows it.
+        """
         if not offline_too:
             await self.ready()
         with urgency(priority):
-            async with self._lock:
+            if not (priority is Priority.KEY and self._displace_poll()):
+                await self._lock.acquire()
+            self._poll_under_way = poll
+            try:
                 if not offline_too:
                     self.require_online()
                 with self.containing_faults():
                     yield
+            finally:
+                if poll is None or not poll.cancel_called:
+                    self._poll_under_way = None
+                    self._lock.release()
+
+    def _displace_poll(self) -> bool:
+        poll = self._poll_under_way
+        if poll is None or not self.driver.keys_during_polls or not self._lock.take_over():
+            return False
+        poll.cancel()
+        return True
 
     @contextlib.contextmanager
     def containing_faults(self) -> Iterator[None]:
@@ -224,8 +248,9 @@ class Mirror:
                 continue
             began = trio.current_time()
             try:
-                async with self.turn(Priority.POLL):
-                    await self.refresh(item, since=began)
+                with trio.CancelScope() as poll:
+                    async with self.turn(Priority.POLL, poll=poll):
+                        await self.refresh(item, since=began)
             except (PoweredOff, LinkDown) as error:
                 if self.outage is None:  # else the poll has only run into a known outage
                     self.go_offline(error)

@@ -25,10 +25,12 @@ class Needs:
     conf: dict = field(default_factory=dict)
     grid: int = 10
     """The frequencies it can take are multiples of this."""
+    vital: tuple = ()
+    """The queries without which its frequency cannot be known, where traffic does not show that."""
 
 
 NEEDS = {
-    "trx4s": Needs(conf={"scratch_channel": "F"}, grid=12_500),
+    "trx4s": Needs(conf={"scratch_channel": "F"}, grid=12_500, vital=(b"KX=?\r",)),
 }
 """What a model's user has to know or set. Nothing else here may depend on a model's name."""
 
@@ -155,6 +157,10 @@ def _started(name):
         return trio.run(start, clock=trio.testing.MockClock(autojump_threshold=0))
     except (ConfigError, AssertionError):
         return None  # it then enters every test, and fails there
+
+
+def wired_names():
+    return [model.name for model in all_models() if model.attachment is not Attachment.NONE]
 
 
 def models(can=lambda one: True):

@@ -3,7 +3,7 @@
 import logging
 import math
 from collections import deque
-from collections.abc import Awaitable, Callable, Iterable
+from collections.abc import Awaitable, Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Generic, Protocol, TypeVar
 
@@ -17,6 +17,9 @@ from .link import TRACE, Link
 F = TypeVar("F")
 F_co = TypeVar("F_co", covariant=True)
 T = TypeVar("T")
+
+COMMAND_GAP = 0.05
+"""Seconds between the parts of a request, for a radio that takes one command at a time."""
 
 log = logging.getLogger(__name__)
 
@@ -133,7 +136,7 @@ class Exchanger(Generic[F]):
 
     async def exchange(
         self,
-        request: bytes,
+        request: bytes | Sequence[bytes],
         read: Callable[[Replies[F]], Awaitable[T]],
         *,
         retries: int | None = None,
@@ -144,7 +147,8 @@ class Exchanger(Generic[F]):
 
         If that takes too long or `read` raises `Garbled`, the request is sent again, and a more
         urgent one may go in between. Pass `retries=0` for a request that must not be repeated.
-        An attempt that has begun is finished even if the caller is cancelled.
+        An attempt that has begun is finished even if the caller is cancelled. A request given
+        in parts is sent with a pause between them.
         """
         retries = self.timing.retries if retries is None else retries
         while True:
@@ -187,6 +191,14 @@ class Exchanger(Generic[F]):
 
         await self._attempt(request, read, None, guard, answered=False)
 
+    async def send_ahead(self, request: bytes) -> None:
+        """Send a request that has no answer, while another exchange waits for its own.
+
+        Only for a full-duplex line, and a radio that needs no pause between commands.
+        """
+        with anyio.CancelScope(shield=True):
+            await self.link.send(request)
+
     async def raw(self, command: RawCommand, ending: bytes, *, echoes: bool = False) -> bytes:
         """Send a user's bytes once, and return what comes back. Silence is no error.
 
@@ -222,7 +234,7 @@ class Exchanger(Generic[F]):
 
     async def _attempt(
         self,
-        request: bytes,
+        request: bytes | Sequence[bytes],
         read: Callable[[Replies[F]], Awaitable[T]],
         timeout: float | None,
         guard: float | None,
@@ -230,12 +242,16 @@ class Exchanger(Generic[F]):
         answered: bool,
     ) -> T:
         queued = anyio.current_time()
+        parts = [request] if isinstance(request, bytes) else request
+        request = parts[0] if len(parts) == 1 else b"".join(parts)
         async with self.link.turn():
             started = sent = anyio.current_time()
             self._replies = replies = Replies[F]()
             try:
                 with anyio.CancelScope(shield=True) as attempt:
-                    sent = await self._send(request)
+                    for part in parts[:-1]:
+                        await anyio.sleep_until(await self._send(part) + COMMAND_GAP)
+                    sent = await self._send(parts[-1])
                     attempt.deadline = anyio.current_time() + self._reply_timeout(request, timeout)
                     try:
                         result = await read(replies)

@@ -167,7 +167,7 @@ async def test_repeated_split_settings_cost_no_swap(name, autojump_clock):
 
 
 @pytest.mark.parametrize("fault", ["lost_requests", "lost_replies", "garbled_replies"])
-@pytest.mark.parametrize("count", [1, 3])
+@pytest.mark.parametrize("count", [1, 1000])
 @pytest.mark.parametrize("step", [b"FR1", b"MD3", b"FR0"])
 async def test_an_interrupted_swap_ends_at_home(fault, count, step, autojump_clock):
     async with wired_driver("ts870s") as rig:
@@ -181,6 +181,7 @@ async def test_an_interrupted_swap_ends_at_home(fault, count, step, autojump_clo
         else:
             with pytest.raises((NoAnswer, Garbled)):
                 await rig.driver.write(MODE[B], Mode.CW)
+            setattr(rig.wire.faults, fault, 0)
             await rig.driver.read(PTT)
         assert [rig.device.observe(item) for item in (VFO, SPLIT, MODE[A])] == [A, ON_B, Mode.USB]
         assert not {VFO, SPLIT} & set(heard)
@@ -380,7 +381,7 @@ async def test_a_wrong_model_is_named_once(name, really, words, autojump_clock, 
         (items.SEND_MORSE, "CQ;TX"),
         (items.SEND_MORSE, "CQ\r"),
         (items.SEND_MORSE, "STRAßE"),
-        (FREQ[A], 144_000_000),
+        (FREQ[A], 10**11),
         (MODE[A], Mode.WFM),
         (VFO, Vfo.C),
         (SPLIT, Split(True, Vfo.MEM)),

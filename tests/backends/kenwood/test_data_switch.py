@@ -30,9 +30,10 @@ async def send_raw(rig):
 
 
 async def lose_the_answer(rig):
-    at_request(rig, b"DT0", lambda: setattr(rig.wire.faults, "lost_replies", 3))
+    at_request(rig, b"DT0", lambda: setattr(rig.wire.faults, "lost_replies", 1000))
     with pytest.raises(NoAnswer):
         await rig.driver.write(A, Mode.USB)
+    rig.wire.faults.lost_replies = 0
 
 
 @pytest.mark.parametrize("event", [change_mode_and_back, reconnect, send_raw, lose_the_answer])

@@ -62,8 +62,8 @@ async def test_one_mishap_changes_nothing(fault, item, value, request_, autojump
 
 
 async def test_a_failed_search_goes_back_to_the_first_filter(autojump_clock):
-    async with wired_driver("k2") as rig:
-        at_request(rig, b"FW00003", lambda: setattr(rig.wire.faults, "lost_requests", 3))
+    async with wired_driver("k2", retries=1) as rig:
+        at_request(rig, b"FW00003", lambda: setattr(rig.wire.faults, "lost_requests", 2))
         with pytest.raises(NoAnswer):
             await rig.driver.write(PASSBAND, 1600)
         assert rig.device.observe(PASSBAND) == rig.driver.state.get(PASSBAND) == 2400

@@ -17,6 +17,12 @@ _MAX_FRAME = 64
 # No parameter holds a letter, so a frame starts at the last two, whatever came before them.
 _FRAME = re.compile(rb"(?:(?:[A-Z]{2}|K2)[ -@]*|[?EO])\Z")
 _KEYS = re.compile(rb"TX|KY(?!0?;)|AC(?!;|..0;)|PB(?!0?;)|AT1|MD8|SW", re.IGNORECASE)
+# The first are reads without a parameter; the rest act even without one.
+_RETUNES = re.compile(
+    rb"(?:F[ABCNRT]|SP|M[CDW]|DA|DT|AN|XT|SC|SA|DC|OS|OF|TS|QR|SR|PM|ZZ(?:F[AB]|MD|SP|X[FS])).|"
+    rb"UP|DN|B[UD]|R[UDC]|VV|CH|SV",
+    re.IGNORECASE,
+)
 
 
 class Framer:
@@ -42,6 +48,12 @@ class Query:
 
     text: str
     answer: str
+    part: str = ""
+    """What it is asked for, where one command has answers that may fail apart."""
+
+    @property
+    def name(self) -> str:
+        return f"{self.text} for the {self.part}" if self.part else self.text
 
     def match(self, frame: str) -> re.Match[str] | None:
         return re.fullmatch(self.answer, frame)
@@ -57,9 +69,17 @@ def vfo_of(code: str) -> Vfo:
     return (Vfo.A, Vfo.B, Vfo.MEM, Vfo.MEM)[number(code)]
 
 
+def _as_read(data: bytes) -> bytes:
+    """Some radios skip control codes, so these cannot be allowed to hide a command."""
+    return bytes(byte & 0x7F for byte in data if byte & 0x7F >= 0x20)
+
+
 def might_transmit(data: bytes) -> bool:
-    # Some radios skip control codes, so these cannot be allowed to hide a command.
-    return bool(_KEYS.search(bytes(byte & 0x7F for byte in data if byte & 0x7F >= 0x20)))
+    return bool(_KEYS.search(_as_read(data)))
+
+
+def retunes(data: bytes) -> bool:
+    return any(_RETUNES.match(command.strip()) for command in _as_read(data).split(b";"))
 
 
 _HERTZ = r"([ \d]{10}\d| {11})"

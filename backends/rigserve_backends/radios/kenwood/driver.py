@@ -7,16 +7,27 @@ from typing import Any
 from ... import items
 from ...checks import require
 from ...driver import Driver
+from ...errors import QueryFailed
 from ...items import FREQ, MODE, PTT, SPLIT, VFO, WIDTH, AnyAction, AnyItem
 from ...link.link import Link
 from ...model import Options
 from ...vocabulary import MemoryChannel, RawCommand, Scan, Vfo, VfoOp
-from .codec import FREQUENCY, IDENTITY, POWER_SWITCH, STATUS, VFO_CODES, might_transmit, number
+from .codec import (
+    FREQUENCY,
+    IDENTITY,
+    POWER_SWITCH,
+    STATUS,
+    VFO_CODES,
+    might_transmit,
+    number,
+    retunes,
+)
 from .lifecycle import REPORTS, Lifecycle
+from .look_alikes import as_found
 from .memories import Memories
 from .offset import move_offset
 from .profile import Profile
-from .protocol import KenwoodProtocol
+from .protocol import Ignored, KenwoodProtocol
 from .settings import Setting
 from .state_tracker import DIAL, StateTracker
 from .stepping import step_to
@@ -28,6 +39,7 @@ from .vfo_control import VfoControl
 _POLLED = (0.5, 3.0)
 _REPORTED = (1.5, 10.0)
 _REPORTS_CHECK = 2.0
+_MAX_HERTZ = 10**11 - 1
 _DIAL_CHECK = 0.23
 """Without reports, one short look at the dial fits midway between two polls of the display."""
 
@@ -40,7 +52,7 @@ class KenwoodDriver(Driver):
     ) -> None:
         self._profile = profile = family[label]
         self._protocol = protocol = KenwoodProtocol(link, options.timing, profile.busy_time)
-        super().__init__(profile.specs(), protocol.exchanger.health)
+        super().__init__(profile.specs(), protocol.exchanger.health, protocol.queries)
         self._rows = profile.rows
         self._tracker = StateTracker(profile, protocol, self.state)
         self._vfo_control = VfoControl(profile, protocol, self._tracker, self.state)
@@ -55,8 +67,8 @@ class KenwoodDriver(Driver):
 
     def _offer_vfos(self) -> None:
         vfo_control = self._vfo_control
-        self.getters[VFO] = vfo_control.read_status
-        self.getters[SPLIT] = vfo_control.read_status
+        self.getters[VFO] = vfo_control.read_selection
+        self.getters[SPLIT] = vfo_control.read_selection
         self.getters[DIAL] = vfo_control.read_dial
         self.setters[VFO] = vfo_control.write_vfo
         self.getters[FREQ[Vfo.MEM]] = partial(vfo_control.read_if_shown, Vfo.MEM)
@@ -68,7 +80,7 @@ class KenwoodDriver(Driver):
             del self.getters[FREQ[Vfo.MEM]]
         has_filters = any(band.knobs or band.numbered for band in self._profile.passbands.values())
         for vfo in self._vfos:
-            self.getters[MODE[vfo]] = partial(vfo_control.read_if_shown, vfo)
+            self.getters[MODE[vfo]] = partial(vfo_control.read_mode, vfo)
             self.setters[MODE[vfo]] = partial(vfo_control.write_mode, vfo)
             if has_filters:
                 self.getters[WIDTH[vfo]] = partial(vfo_control.read_width, vfo)
@@ -89,7 +101,7 @@ class KenwoodDriver(Driver):
                     self.setters[item] = partial(move_offset, profile, protocol)
         self.getters[items.INFO] = partial(protocol.ask, IDENTITY)
         if profile.reports:
-            self.getters[REPORTS] = self._lifecycle.keep_reports_on
+            self.getters[REPORTS] = self._keep_reports_on
         if profile.power_switch:
             self.getters[items.POWER] = partial(protocol.ask, POWER_SWITCH)
             self.setters[items.POWER] = self._lifecycle.write_power
@@ -131,20 +143,32 @@ class KenwoodDriver(Driver):
     def _plan_polls(self, reported: bool) -> None:
         display, rest = _REPORTED if reported else _POLLED
         ages: dict[AnyItem, float] = dict.fromkeys([PTT, VFO, SPLIT], display)
-        if reported:
+        if reported or self._lifecycle.may_report:
             ages[REPORTS] = _REPORTS_CHECK
-        else:
+        if not reported:
             ages[DIAL] = _DIAL_CHECK
         for table in (MODE, FREQ, WIDTH):
             ages |= {table[vfo]: rest for vfo in self._vfos}
+        self.keys_during_polls = not reported
         self.polls.clear()
         self.polls.update({item: age for item, age in ages.items() if item in self.getters})
 
     async def start(self) -> None:
         self._tracker.seen.clear()
         self._tracker.forget_data_switch()
+        self._protocol.pacing.start_over()
         await self._lifecycle.start()
+        found = as_found(self._profile, self._lifecycle.identity)
+        self._tracker.modes, self.specs = found.modes, found.specs()
         self._plan_polls(self._vfo_control.reported)
+
+    async def _keep_reports_on(self) -> None:
+        try:
+            await self._lifecycle.keep_reports_on()
+        except (QueryFailed, Ignored):
+            self._plan_polls(False)
+            raise
+        self._plan_polls(True)
 
     async def stop(self) -> None:
         try:
@@ -156,7 +180,13 @@ class KenwoodDriver(Driver):
     def raw_transmits(self, data: bytes) -> bool:
         return might_transmit(data)
 
+    def raw_retunes(self, data: bytes) -> bool:
+        return retunes(data)
+
     def check(self, key: AnyItem | AnyAction, value: Any) -> None:
+        if key in FREQ.values():  # modified radios and look-alikes go further, so the radio decides
+            require(0 < value <= _MAX_HERTZ, f"this radio does not tune to {value} Hz")
+            return
         super().check(key, value)
         if key is SPLIT:
             require(not value.on or value.tx in FREQUENCY, "split needs VFO A or B to transmit")
@@ -174,8 +204,8 @@ class KenwoodDriver(Driver):
     async def _read_setting(self, setting: Setting) -> None:
         if setting.in_transmit and not self._tracker.transmitting:
             await self._protocol.ask(STATUS)  # the PTT socket may have keyed it since the last poll
-        queries = [setting.query, IDENTITY] if setting.among_others else [setting.query]
-        await self._protocol.set(setting.select, *queries, took=lambda answers: True)
+        marker = [self._protocol.end_marker] * setting.among_others
+        await self._protocol.ask_after(setting.select, setting.query, *marker)
 
     async def _write_setting(self, setting: Setting, value: float) -> None:
         code = setting.scale.encode(value)

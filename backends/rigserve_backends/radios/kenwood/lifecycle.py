@@ -6,12 +6,13 @@ from collections.abc import Mapping
 
 import anyio
 
-from ...errors import Garbled, NoAnswer, PoweredOff, Rejected
+from ...errors import Garbled, NoAnswer, PoweredOff, QueryFailed, Rejected
 from ...items import INFO, POWER, Item
 from ...state import State
 from .codec import IDENTITY, POWER_SWITCH, Query
+from .look_alikes import LOOK_ALIKES
 from .profile import Profile
-from .protocol import KenwoodProtocol
+from .protocol import KenwoodProtocol, answered
 from .vfo_control import VfoControl
 
 REPORTS = Item[str]("auto-information setting")
@@ -43,7 +44,7 @@ class Lifecycle:
         self._vfo_control = vfo_control
         self._state = state
         self._reports_found: str | None = None
-        self._identity_seen = ""
+        self.identity = ""
         protocol.listen(IDENTITY, lambda answer: state.store(INFO, f"ID {answer[1]}"))
         protocol.listen(_AUTO_INFORMATION, lambda answer: state.store(REPORTS, answer[1]))
 
@@ -52,12 +53,13 @@ class Lifecycle:
         # Some radios answer `ID` from standby, and others nothing at all.
         if self._profile.power_switch and await self._answer_if_any(POWER_SWITCH) == "0":
             raise PoweredOff("the radio is in standby")
-        (identity,) = await self._protocol.ask(IDENTITY)
-        if identity[1] != self._identity_seen:
-            await self._check_identity(identity[1])
-            self._identity_seen = identity[1]
+        with contextlib.suppress(QueryFailed):
+            (identity,) = await self._protocol.ask(IDENTITY)
+            if identity[1] != self.identity:
+                await self._check_identity(identity[1])
+                self.identity = identity[1]
         if command := self._profile.extended_form_off:
-            await self._protocol.set(command, IDENTITY, took=lambda answers: True)
+            await self._protocol.tell(command, answered)
         if faulty := self._profile.split_fault_until:
             firmware = await self._answer_if_any(_FIRMWARE)
             self._vfo_control.has_split_fault = firmware is None or firmware <= faulty
@@ -65,17 +67,20 @@ class Lifecycle:
             self._vfo_control.reported = False
             try:
                 await self.keep_reports_on()
-            except Rejected:
+            except (Rejected, QueryFailed):
                 log.warning("the radio refuses auto-information, so it will be polled")
 
     async def stop(self) -> None:
         if self._reports_found not in (None, _EACH_CHANGE):
             self._vfo_control.reported = False
-            await self._set_reports(str(self._reports_found))
+            try:
+                await self._set_reports(str(self._reports_found))
+            except QueryFailed:
+                await self._protocol.tell(f"AI{self._reports_found}")
 
     async def _answer_if_any(self, query: Query) -> str | None:
         with contextlib.suppress(NoAnswer, Garbled, Rejected):
-            return (await self._protocol.ask(query, retries=0))[0][1]
+            return (await self._protocol.insist("", query, retries=0))[0][1]
         return None
 
     async def _check_identity(self, identity: str) -> None:
@@ -85,15 +90,26 @@ class Lifecycle:
             own = profile.own_query
             if own and await self._answer_if_any(Query(own, rf"{own}(\d)")):
                 labels = [label]
-        if self._label not in labels:
+        if identity in LOOK_ALIKES:
+            log.info("the radio's ID %s belongs to a %s", identity, LOOK_ALIKES[identity].maker)
+        elif self._label not in labels:
             really = f"a {' or '.join(labels)}" if labels else "no model known here"
             log.warning(
                 "the radio's ID %s belongs to %s, not a %s; check -m", identity, really, self._label
             )
 
+    @property
+    def may_report(self) -> bool:
+        """Whether reports are on, or only their query stands in the way."""
+        return self._vfo_control.reported or not self._protocol.works(_AUTO_INFORMATION)
+
     async def keep_reports_on(self) -> None:
         """A power cycle turns them off, and may be over too soon to be noticed otherwise."""
-        (setting,) = await self._protocol.ask(_AUTO_INFORMATION)
+        try:
+            (setting,) = await self._protocol.ask(_AUTO_INFORMATION)
+        except QueryFailed:
+            self._vfo_control.reported = False
+            raise
         if self._reports_found is None:
             self._reports_found = setting[1]
         if setting[1] != _EACH_CHANGE:
@@ -114,7 +130,7 @@ class Lifecycle:
         """The first bytes only wake the processor, which then takes seconds to start."""
         for attempt in range(_WAKING_ATTEMPTS):
             try:
-                await self._protocol.set(
+                await self._protocol.insist(
                     "PS1", POWER_SWITCH, took=lambda answers: answers[0][1] == "1", retries=0
                 )
             except (NoAnswer, Garbled, Rejected):
@@ -128,5 +144,7 @@ class Lifecycle:
         """Silence confirms it, but only from a radio that was answering a moment before."""
         await self._protocol.ask(POWER_SWITCH)
         with contextlib.suppress(NoAnswer):
-            await self._protocol.set("PS0", POWER_SWITCH, took=lambda answers: answers[0][1] == "0")
+            await self._protocol.insist(
+                "PS0", POWER_SWITCH, took=lambda answers: answers[0][1] == "0"
+            )
         self._state.store(POWER, False)

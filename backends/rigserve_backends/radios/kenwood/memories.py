@@ -93,11 +93,11 @@ class Memories:
     async def _read(self, side: int, channel: int) -> _Half:
         try:
             filler = " " if self._filler is None else self._filler
-            (answer,) = await self._protocol.ask(_query(side, filler, channel))
+            (answer,) = await self._protocol.set("", _query(side, filler, channel), refusable=True)
         except Rejected:
             if self._filler is not None:
                 raise
-            (answer,) = await self._protocol.ask(_query(side, "", channel))
+            (answer,) = await self._protocol.set("", _query(side, "", channel), refusable=True)
         self._filler = " " if len(answer[0]) == 23 else ""
         return _Half.parse(answer)
 

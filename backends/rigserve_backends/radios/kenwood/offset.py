@@ -1,7 +1,7 @@
 """The offset that RIT and XIT share. It can only be moved, never set."""
 
 from ...errors import Garbled, NoAnswer, Rejected
-from .codec import IDENTITY, STATUS, Status
+from .codec import STATUS, Status
 from .profile import Profile
 from .protocol import KenwoodProtocol
 
@@ -26,9 +26,7 @@ async def move_offset(profile: Profile, protocol: KenwoodProtocol, target: int) 
         before = offset
         try:
             # Each step may cause a report. The last `IF` before the `ID` has the final offset.
-            answer, _ = await protocol.set(
-                command, STATUS, IDENTITY, took=lambda _: True, retries=0
-            )
+            answer, _ = await protocol.insist(command, STATUS, protocol.end_marker, retries=0)
             offset = Status.parse(answer[0]).offset
         except (NoAnswer, Garbled, Rejected):
             offset = await _read(protocol)

@@ -1,24 +1,62 @@
 """Asking, setting and confirming, on a radio that does not answer an accepted set."""
 
+import contextlib
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Awaitable, Callable, Sequence
+from functools import partial
 
 import anyio
 
-from ...errors import Garbled, LinkDown, NoAnswer, Rejected
+from ...errors import Garbled, LinkDown, NoAnswer, QueryFailed, Rejected, RigError
 from ...link.exchanger import Exchanger, Replies, Timing
 from ...link.link import Link
-from ...vocabulary import RawCommand
-from .codec import BASIC_FORM, COMPLAINTS, IDENTITY, REFUSED, SPOILT, Framer, Query
+from ...link.priority import Priority, current_priority
+from ...queries import Queries
+from ...vocabulary import RawCommand, Vfo
+from .codec import (
+    BASIC_FORM,
+    COMPLAINTS,
+    FREQUENCY,
+    IDENTITY,
+    REFUSED,
+    SPOILT,
+    STATUS,
+    Framer,
+    Query,
+)
+from .pacing import Pacing
 
 Answer = re.Match[str]
-Verdict = Callable[[Sequence[Answer]], object]
-"""Whether the answers show that a set was carried out. Listeners have seen them already."""
+Verdict = Callable[[Sequence[Answer]], bool | None]
+"""Whether the answers show that a set was carried out. Listeners have seen them already.
 
-_REFUSAL = frozenset({REFUSED})
+None means that they cannot tell, and the set then counts as done unless the radio complains.
+"""
+
+_WITNESSES = {query.name: query for query in (FREQUENCY[Vfo.A], FREQUENCY[Vfo.B], STATUS)}
 _STRAGGLE = 0.05
 """Seconds, beyond wire time, by which the real answer may follow a complaint or an old report."""
+
+
+def answered(answers: Sequence[Answer]) -> bool:
+    return True
+
+
+def cannot_tell(answers: Sequence[Answer]) -> None:
+    return None
+
+
+class CommandRefused(Rejected):
+    """Every query was answered, so the radio's complaint can only be of the command."""
+
+
+class Ignored(Rejected):
+    """The radio did not complain, but its answers do not show the command carried out."""
+
+
+class Unanswered(Rejected):
+    """A complaint came in place of an answer, so it may be of the query alone."""
 
 
 class KenwoodProtocol:
@@ -26,14 +64,36 @@ class KenwoodProtocol:
 
     def __init__(self, link: Link, timing: Timing, busy_time: float) -> None:
         self.exchanger = Exchanger(link, Framer(), timing, self._dispatch)
+        self.queries = Queries(
+            self.exchanger,
+            {name: partial(self._ask_witness, query) for name, query in _WITNESSES.items()},
+            busy_time=busy_time,
+        )
+        self.pacing = Pacing(link.name)
+        self.stuck: set[str] = set()
+        """The queries whose answers are known to be constant, and so count as garbled."""
         self.on_spoilt: Callable[[], None] = lambda: None
         """Called when something unreadable came, which may have been a report."""
         self.in_step = True
         """False while the radio's input buffer may hold part of a command."""
         self._maybe_extended = False
         """From sending `K22` until the radio is heard to be back in its basic form."""
+        self._awaiting_read = False
         self._busy_time = busy_time
         self._listeners: dict[str, list[tuple[Query, Callable[[Answer], None]]]] = defaultdict(list)
+
+    @property
+    def witness(self) -> Query:
+        """A frequency query that works."""
+        return _WITNESSES[self.queries.witness]
+
+    @property
+    def end_marker(self) -> Query:
+        """Its answer ends the radio's response to a command. `ID` never comes unasked."""
+        return IDENTITY if self.works(IDENTITY) else self.witness
+
+    def works(self, query: Query) -> bool:
+        return self.queries.works(query.name)
 
     def listen(self, query: Query, listener: Callable[[Answer], None]) -> None:
         """Pass on every answer to a query, asked for or not."""
@@ -48,39 +108,97 @@ class KenwoodProtocol:
             if answer := query.match(frame):
                 listener(answer)
 
-    async def ask(self, *queries: Query, retries: int | None = None) -> Sequence[Answer]:
-        return await self.set("", *queries, took=lambda answers: True, retries=retries)
+    async def ask(self, *queries: Query) -> Sequence[Answer]:
+        """Raises `QueryFailed` if the radio is there, and one of them does not work."""
+        if len(queries) > 1:
+            return await self.set("", *queries, took=answered)
+        return await self.ask_after("", queries[0])
+
+    async def ask_after(self, selection: str, query: Query, *others: Query) -> Sequence[Answer]:
+        """Ask a query whose answer depends on the command in front of it, if there is one."""
+        attempt = partial(self._attempt, selection, [query, *others])
+        return await self.queries.ask(query.name, attempt)
 
     async def set(
         self,
         command: str,
         *queries: Query,
-        took: Verdict | None,
+        took: Verdict = answered,
         retries: int | None = None,
-        flush: bool = True,
+        refusable: bool = False,
     ) -> Sequence[Answer]:
         """Send a command that is safe to repeat, and read it back in the same write.
 
-        The read-back decides, since radios also refuse a set that would change nothing. With
-        `flush`, a lone `;` first closes whatever an earlier failure left in the radio's buffer.
-        Without `took` there is no read-back, so any complaint counts as a refusal.
+        The read-back decides, since radios also refuse a set that would change nothing. Raises
+        `QueryFailed` if it does not work, in which case the command may have been carried out.
+        With `refusable`, a refusal is a query's proper answer, as for a channel that is empty.
+        """
+
+        async def ask_alone(which: Sequence[Query]) -> None:
+            for query in which:
+                await self.ask(query)
+
+        async def diagnose(error: RigError, is_last: bool) -> None:
+            if isinstance(error, NoAnswer):
+                await self.queries.require_radio(queries[0].name, error)
+                await ask_alone(queries)
+            elif is_last and isinstance(error, Garbled if refusable else Garbled | Unanswered):
+                await ask_alone(queries)
+
+        await ask_alone([query for query in queries if not self.works(query)])
+        return await self.insist(
+            command,
+            *queries,
+            took=took,
+            retries=retries,
+            on_failure=None if retries == 0 else diagnose,
+        )
+
+    async def insist(
+        self,
+        command: str,
+        *queries: Query,
+        took: Verdict = answered,
+        retries: int | None = None,
+        on_failure: Callable[[RigError, bool], Awaitable[None]] | None = None,
+    ) -> Sequence[Answer]:
+        """Like `set`, but a failure is never held against a query.
+
+        Raises `CommandRefused` only if every attempt did.
         """
         retries = self.exchanger.timing.retries if retries is None else retries
-        objections = _REFUSAL if took else COMPLAINTS
+        all_refused = True
         while True:
             try:
-                return await self._attempt(command, queries, took, flush, objections)
+                return await self._attempt(command, queries, took)
             except (NoAnswer, Garbled, Rejected) as error:
+                if on_failure is not None:
+                    await on_failure(error, retries <= 0)
+                if retries <= 0 and isinstance(error, CommandRefused) and not all_refused:
+                    raise Rejected(str(error)) from error
                 if retries <= 0:
                     raise
+                all_refused &= isinstance(error, CommandRefused)
                 retries -= 1
                 self.exchanger.health.retries += 1
                 if isinstance(error, Rejected):
                     await anyio.sleep(self._busy_time)
 
-    async def tell(self, command: str) -> None:
+    async def tell(self, command: str, took: Verdict = cannot_tell) -> None:
         """Send a command that is safe to repeat and cannot be read back."""
-        await self.set(command, IDENTITY, took=None)
+        try:
+            await self.set(command, self.end_marker, took=took)
+        except QueryFailed:
+            await self.set(command, self.end_marker, took=took)
+
+    async def send_ahead(self, command: str) -> bool:
+        """Send a command at once if a read is waiting for its answer. Gives whether it was sent."""
+        timing = self.exchanger.timing
+        needs_pauses = timing.guard or timing.byte_gap or self.pacing.separates(may_try=False)
+        if needs_pauses or self._maybe_extended or not (self._awaiting_read and self.in_step):
+            return False
+        await self.exchanger.send_ahead(f"{command};".encode("ascii"))
+        return True
 
     async def in_extended_form(
         self, command: str, query: Query, took: Verdict, retries: int | None = None
@@ -91,19 +209,20 @@ class KenwoodProtocol:
         later request but an unkey.
         """
         command = f"K22;{command}".rstrip(";")
-        return (await self.set(command, query, BASIC_FORM, took=took, retries=retries))[0]
+        send = partial(self.insist, command, query, BASIC_FORM, took=took)
+        if command == "K22":
+            return (await self.queries.ask(query.name, partial(send, retries=0)))[0]
+        return (await send(retries=retries))[0]
 
     async def leave_extended_form(self) -> None:
         if self._maybe_extended:
-            await self.ask(BASIC_FORM)
+            await self.insist("", BASIC_FORM)
 
     async def once(self, command: str, *queries: Query) -> None:
-        """Send a command that must not be repeated. It counts as done if nothing objects.
-
-        The `ID` answer marks the end of the radio's response, since it never comes unasked.
-        """
+        """Send a command that must not be repeated. It counts as done if nothing objects."""
         await self._get_in_step()
-        await self._attempt(command, [*queries, IDENTITY], None, False, _REFUSAL)
+        asked = dict.fromkeys([*filter(self.works, queries), self.end_marker])
+        await self._attempt(command, list(asked), None)
 
     async def raw(self, command: RawCommand) -> bytes:
         await self._get_in_step()
@@ -115,56 +234,81 @@ class KenwoodProtocol:
 
     async def _get_in_step(self) -> None:
         if not self.in_step or self._maybe_extended:
-            await self.ask(IDENTITY)
+            with contextlib.suppress(QueryFailed):
+                await self.ask(self.end_marker)
+
+    async def _ask_witness(self, query: Query) -> None:
+        await self._attempt("", [query], any_form=True)
+
+    def _lead_in(self, any_form: bool) -> list[str]:
+        """What undoes an earlier failure: a lone `;` closes what it left in the radio's buffer."""
+        if current_priority() is Priority.UNKEY:  # the `;` could complete a `TX` that was cut short
+            return []
+        leaves_extended = self._maybe_extended and not any_form
+        return [""] * (not self.in_step) + BASIC_FORM.text.split(";") * leaves_extended
 
     async def _attempt(
         self,
         command: str,
         queries: Sequence[Query],
-        took: Verdict | None,
-        flush: bool,
-        objections: frozenset[str],
+        took: Verdict | None = answered,
+        *,
+        any_form: bool = False,
     ) -> Sequence[Answer]:
+        """Without `took`, the command is not to be repeated, and only a refusal counts."""
         text = "".join(f"{part};" for part in (command, *(q.text for q in queries)) if part)
-        if BASIC_FORM in queries:
-            self._maybe_extended = True
-        elif flush and self._maybe_extended:
-            text = f"{BASIC_FORM.text};{text}"
-        request = (";" * (flush and not self.in_step) + text).encode("ascii")
-        exchanger = self.exchanger
+        lead_in = self._lead_in(any_form or BASIC_FORM in queries) if took else []
+        parts = [f"{part};".encode("ascii") for part in (*lead_in, *text.split(";")[:-1])]
+        self._maybe_extended |= BASIC_FORM in queries
+        may_try = took is not None and current_priority() > Priority.KEY
+        separated = self.pacing.separates(may_try=may_try)
+        exchanger, request = self.exchanger, b"".join(parts)
         grace = (
             _STRAGGLE + (len(request) + exchanger.timing.longest_reply) * exchanger.link.byte_time
         )
+        found: dict[Query, Answer] = {}
 
         async def read(replies: Replies[str]) -> Sequence[Answer]:
-            found: dict[Query, Answer] = {}
-            refused = False
+            self._awaiting_read = not command
+            complaints: frozenset[str] = frozenset()
+            verdict = None
             with anyio.CancelScope() as waiting:
                 while True:
                     frame = await replies.next()
-                    refused |= frame in objections
+                    complaints |= COMPLAINTS & {frame}
                     news = {query: answer for query in queries if (answer := query.match(frame))}
-                    found |= news
+                    found.update(news)
                     if news and len(found) == len(queries):
+                        if any(query.name in self.stuck for query in queries):
+                            raise Garbled("its answer never changes")
                         answers = [found[query] for query in queries]
-                        if took(answers) if took else not refused:
+                        verdict = took(answers) if took else REFUSED not in complaints
+                        if verdict or (verdict is None and not complaints):
                             return answers
-                        if refused:
+                        if REFUSED in complaints or verdict is None:
                             break
                     elif frame not in COMPLAINTS:
                         continue
                     waiting.deadline = min(waiting.deadline, anyio.current_time() + grace)
-            what = f"{command};" if command else text
-            if refused:
-                raise Rejected(f"the radio refused {what} in its present state")
-            if len(found) == len(queries):
-                raise Rejected(f"the radio did not carry out {what}")
+            what, complete = f"{command};" if command else text, len(found) == len(queries)
+            if REFUSED in complaints or (complete and verdict is None):
+                is_certain = REFUSED in complaints and not lead_in
+                kind = Unanswered if not complete else CommandRefused if is_certain else Rejected
+                raise kind(f"the radio refused {what} in its present state")
+            if complete:
+                raise Ignored(f"the radio did not carry out {what}")
             raise Garbled(f"{text} or its answer was garbled on {exchanger.link.name}")
 
         try:
-            answers = await exchanger.exchange(request, read, retries=0)
-        except (NoAnswer, Garbled, LinkDown):
-            self.in_step = False
+            answers = await exchanger.exchange(parts if separated else request, read, retries=0)
+        except RigError as error:
+            self.in_step &= not isinstance(error, NoAnswer | Garbled | LinkDown)
+            if len(parts) > 1:
+                self.pacing.note(separated=separated, answered=len(found) == len(queries))
             raise
+        finally:
+            self._awaiting_read = False
+        if len(parts) > 1:
+            self.pacing.note(separated=separated, answered=True)
         self.in_step = True
         return answers

@@ -77,7 +77,7 @@ def power(watts: int, least: int = 0, step: int = 1) -> Setting:
 def in_status(item: AnyItem, offset: int, digits: int, scale: Scale, write: str = "") -> Setting:
     """A field of the `IF` answer."""
     field = rf"(?=.{{{offset}}}([ \d]{{{digits}}}))"
-    return Setting(item, scale, Query("IF", field + STATUS.answer), write)
+    return Setting(item, scale, Query("IF", field + STATUS.answer, item.name), write)
 
 
 def signal(name: str, top: int, decibels: dict[int, float], watts: dict[int, float]) -> Rows:
@@ -95,7 +95,7 @@ def signal(name: str, top: int, decibels: dict[int, float], watts: dict[int, flo
 
 def meter(level: Level, code: int, scale: Scale, *, selected: bool = True) -> Setting:
     """One of the `RM` meters. Older radios report only the one on the display."""
-    query = Query("RM", rf"RM{code}(\d{{4}})")
+    query = Query("RM", rf"RM{code}(\d{{4}})", LEVEL[level].name)
     select = f"RM{code}" if selected else ""
     return Setting(LEVEL[level], scale, query, select=select, among_others=not selected)
 

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from ...errors import QueryFailed
 from ...items import (
     FREQ,
     MEMORY,
@@ -20,6 +21,7 @@ from ...state import State
 from ...vocabulary import Ptt, Split, Vfo
 from . import codec
 from .codec import Query, Status, number, vfo_of
+from .cross_check import CrossCheck
 from .passbands import Passband
 from .profile import Profile
 from .protocol import Answer, KenwoodProtocol
@@ -48,6 +50,8 @@ class StateTracker:
         self.vfo = Vfo.A
         self.split = Split(False, Vfo.A)
         self.transmitting = False
+        self.ever_transmitted = False
+        """`IF` has at some time shown transmit, which some radios' never does."""
         self.scanning = False
         self.on_detour = False
         self.seen: set[Vfo] = set()
@@ -56,6 +60,9 @@ class StateTracker:
         """The VFOs for which an unreadable data switch was set, and has not been in doubt since."""
         self.positions: dict[str, str] = {}
         """Of the filter knobs, as read since the mode or VFO last changed."""
+        self.modes = profile.modes
+        """By `MD` code, which a radio that imitates the model may use otherwise."""
+        self.cross_check = CrossCheck(protocol.stuck)
         self._profile = profile
         self._state = state
         self._codes: dict[Vfo, str] = {}
@@ -100,6 +107,11 @@ class StateTracker:
         """A report may have been missed: have the display and both VFOs read again."""
         self._state.expire(PTT, VFO, SPLIT, *FREQ.values(), MODE[self.vfo], WIDTH[self.vfo])
 
+    def lose_status(self, why: QueryFailed) -> None:
+        """`IF` does not work, so nothing tells whether the radio transmits."""
+        self.transmitting = False
+        self._state.lose(PTT, why)
+
     def _place(self, vfo: Vfo, split: Split, transmitting: bool | None = None) -> None:
         before = self.shown
         self.vfo, self.split = vfo, split
@@ -121,6 +133,11 @@ class StateTracker:
         status, state = Status.parse(answer[0]), self._state
         vfo, shown = status.vfo, status.vfo
         crossed = status.transmitting and status.split
+        check = self.cross_check
+        check.offset = status.offset
+        believed = crossed or check.believes(codec.STATUS, shown, status.frequency)
+        if codec.STATUS.name in check.stuck:
+            return
         if crossed and self._profile.shows_tx_vfo:
             vfo = self.vfo if shown is Vfo.MEM else shown.other
             split = Split(True, shown)
@@ -131,7 +148,7 @@ class StateTracker:
         # The VFO's contents go first, so that whoever hears of a change of VFO finds them.
         if self._profile.shows_tx_vfo or not crossed:
             in_channel = crossed and shown is Vfo.MEM
-            if status.frequency:
+            if status.frequency and believed:
                 state.store(MEMORY_TX_FREQ if in_channel else FREQ[shown], status.frequency)
             if not in_channel:
                 self._store_mode(shown, status.mode_code)
@@ -139,14 +156,17 @@ class StateTracker:
             state.store(RIT, status.offset)
             state.store(XIT, status.offset)
         self.scanning = status.scanning
+        self.ever_transmitted |= status.transmitting
         state.touch(DIAL)
         self._place(vfo, split, status.transmitting)
 
     def _frequency(self, vfo: Vfo, answer: Answer) -> None:
-        self._state.store(FREQ[vfo], number(answer[1]))
+        hertz = number(answer[1])
+        if self.cross_check.believes(codec.FREQUENCY[vfo], vfo, hertz):
+            self._state.store(FREQ[vfo], hertz)
 
     def _store_mode(self, vfo: Vfo, code: str) -> None:
-        mode = self._profile.modes.get(code)
+        mode = self.modes.get(code)
         if mode is None:  # an empty channel, or the tune mode
             return
         if self._profile.data_switch and code != self._codes.get(vfo):
@@ -181,7 +201,7 @@ class StateTracker:
             for vfo in vfos or list(self._data_flags):
                 self.data_sent.discard(vfo)
                 if self._data_flags.pop(vfo, False):
-                    self._state.store(MODE[vfo], self._profile.modes[self._codes[vfo]])
+                    self._state.store(MODE[vfo], self.modes[self._codes[vfo]])
 
     def _knob(self, name: str, answer: Answer) -> None:
         self.positions[name] = answer[1]

@@ -2,12 +2,13 @@
 
 import contextlib
 import re
+from collections.abc import Sequence
 
-from ...errors import Garbled, InvalidArgument, NoAnswer, Rejected
+from ...errors import Garbled, InvalidArgument, KeyRefused, NoAnswer, QueryFailed, Rejected
 from ...vocabulary import Ptt, VfoOp
 from .codec import STATUS, Query
 from .profile import Keyer, Profile
-from .protocol import KenwoodProtocol
+from .protocol import Answer, CommandRefused, KenwoodProtocol, Unanswered, answered
 from .state_tracker import StateTracker
 from .vfo_control import VfoControl
 
@@ -45,39 +46,90 @@ class Transmitter:
         self._protocol = protocol
         self._tracker = tracker
         self._vfo_control = vfo_control
+        self._keyed_unseen = False
+        """The radio took the last key without showing it."""
         self._stop = ""
         """The command that stops the tuner, keyer or message last started, in case `RX` fails."""
 
     async def write_ptt(self, ptt: Ptt) -> None:
         if ptt is Ptt.OFF:
             await self._unkey()
-            return
-        await self._prepare("")
-        command = self._profile.key_commands.get(ptt, "TX")
-        await self._protocol.set(command, STATUS, took=lambda answers: self._tracker.transmitting)
+            self._stop, self._keyed_unseen = "", False
+        else:
+            await self._prepare("")
+            await self._key(self._profile.key_commands.get(ptt, "TX"))
+            self._keyed_unseen = not self._tracker.transmitting
+
+    def _shows_key(self, answers: Sequence[Answer]) -> bool | None:
+        return self._tracker.transmitting if self._tracker.ever_transmitted else None
+
+    def _shows_unkey(self, answers: Sequence[Answer]) -> bool | None:
+        if self._keyed_unseen and not self._tracker.ever_transmitted:
+            return None
+        return not self._tracker.transmitting
+
+    async def _key(self, command: str) -> None:
+        protocol = self._protocol
+        maybe_keyed = self._keyed_unseen
+        refusal: type[Rejected] = KeyRefused
+        overtakes = self._tracker.ever_transmitted and not self._vfo_control.reported
+        if overtakes and await protocol.send_ahead(command):
+            with contextlib.suppress(NoAnswer, Garbled, Rejected):
+                await protocol.insist("", STATUS, retries=0)
+                if self._tracker.transmitting:
+                    return
+            refusal = Rejected
+        try:
+            try:
+                if protocol.works(STATUS):
+                    await protocol.set(command, STATUS, took=self._shows_key)
+                    return
+            except QueryFailed:
+                maybe_keyed = True
+            self._lose_status()
+            await protocol.tell(command)
+        except CommandRefused as error:
+            # Some radios refuse a key while they transmit, and this one may not show that it does.
+            if not maybe_keyed or (self._tracker.ever_transmitted and protocol.works(STATUS)):
+                raise refusal(str(error)) from error
+        except Rejected:
+            if not maybe_keyed or protocol.works(STATUS):
+                raise
 
     async def _unkey(self) -> None:
         # Junk in the radio's buffer spoils the first `RX`, which clears the way for a second.
-        # A lone `;` would do that too, but it could complete a `TX` that was cut short.
-        with contextlib.suppress(NoAnswer, Garbled, Rejected):
-            await self._send_unkey("RX" if self._protocol.in_step else "RX;RX", 0)
-            return
+        protocol = self._protocol
+        first, again = "RX" if protocol.in_step else "RX;RX", f"RX;RX;{self._stop}".rstrip(";")
         try:
-            await self._send_unkey(f"RX;RX;{self._stop}".rstrip(";"), None)
+            if protocol.works(STATUS):
+                await protocol.insist(first, STATUS, took=self._shows_unkey, retries=0)
+                return
+        except (NoAnswer, Garbled, Unanswered):
+            pass
+        except Rejected:
+            await self._unkey_again(again)
+            return
+        # The fault may lie with `IF`, and the unkey must not wait for that to be found out.
+        await protocol.insist(again, protocol.witness)
+        try:
+            await protocol.ask(STATUS)
+        except QueryFailed:
+            self._lose_status()
+        if self._tracker.transmitting:
+            await self._unkey_again(again)
+
+    async def _unkey_again(self, command: str) -> None:
+        try:
+            await self._protocol.insist(
+                command, STATUS, took=lambda answers: not self._tracker.transmitting
+            )
         except Rejected as error:
             raise Rejected(
                 "the radio did not unkey; its microphone, key or PTT socket may be holding it"
             ) from error
 
-    async def _send_unkey(self, command: str, retries: int | None) -> None:
-        await self._protocol.set(
-            command,
-            STATUS,
-            took=lambda answers: not self._tracker.transmitting,
-            retries=retries,
-            flush=False,
-        )
-        self._stop = ""
+    def _lose_status(self) -> None:
+        self._tracker.lose_status(self._protocol.queries.failures[STATUS.name])
 
     async def _prepare(self, stop: str) -> None:
         await self._vfo_control.finish_detour()
@@ -98,11 +150,17 @@ class Transmitter:
         return len(piece)
 
     async def stop_morse(self, argument: None) -> None:
-        await self._protocol.set(self._keyer.abort, STATUS, took=lambda answers: True)
+        await self._stop_sending(self._keyer.abort)
 
     async def send_voice(self, message: int) -> None:
         await self._prepare("PB0")
         await self._protocol.once(f"PB{message}", STATUS)
 
     async def stop_voice(self, argument: None) -> None:
-        await self._protocol.set("PB0", STATUS, took=lambda answers: True)
+        await self._stop_sending("PB0")
+
+    async def _stop_sending(self, command: str) -> None:
+        try:
+            await self._protocol.set(command, STATUS, took=answered)
+        except QueryFailed:
+            await self._protocol.tell(command, answered)

@@ -15,6 +15,9 @@ MAX_LINE = 80
 MODES = (Mode.USB, Mode.LSB, Mode.CW, Mode.CWR, Mode.AM, Mode.FM, Mode.RTTY)
 """In the order of their codes."""
 
+HERTZ = r" ?\d{8}| \d{7}|  \d{6}|\d{7} "
+"""Eight places, which some radios fill out with blanks. Fewer would mean a lost digit."""
+ASSIGNMENT = "[ABN]{3}"
 METERS = r"@S(?:RM(\d{1,3})S\d{1,3}|TF(\d{1,3})R\d{1,3}S(\d{1,4}))"
 VERSION = r"(?:Version [ -~]*?|^(?!@|Z!)[ -~]*?)(\d)\.\d+[ -~]*"
 
@@ -30,6 +33,7 @@ _S_METER_2 = (
 
 # Named by what is known to be harmless, so that unknown commands and halves of commands count.
 _HARMLESS = re.compile(rb"|XX|(?:\?|\*(?:[ABKLRU]|C[KST]|T[MPSU]|TT[01\0\1]|TV[0\0]))[^*/]*")
+_RETUNES = re.compile(rb"\*(?:[AB](?![LU]\Z)|K[VAR]|R[MS][MX])|XX")
 
 
 class Framer:
@@ -77,3 +81,7 @@ def decibels(raw: int, *, first_firmware: bool) -> int:
 def might_key(data: bytes) -> bool:
     """Keying, tuning, a Morse character and VOX can all put the radio on the air."""
     return not all(_HARMLESS.fullmatch(line) for line in re.split(rb"[\r\n]", data.upper()))
+
+
+def retunes(data: bytes) -> bool:
+    return any(_RETUNES.match(line.lstrip()) for line in re.split(rb"[\r\n]", data.upper()))

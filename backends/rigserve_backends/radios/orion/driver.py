@@ -1,11 +1,13 @@
 """The Orion's transmitter, meters, settings and memories."""
 
+import contextlib
 import itertools
+import re
 from functools import partial
 from typing import Any
 
 from ...checks import check_frequency
-from ...errors import InvalidArgument, Rejected
+from ...errors import InvalidArgument, QueryFailed, Rejected
 from ...items import (
     ANTENNA,
     FREQ,
@@ -28,7 +30,7 @@ from ...items import (
 from ...link.exchanger import Timing
 from ...link.link import Link
 from ...specs import Band, Specs
-from ...verify import set_and_verify
+from ...verify import PttVerifier, Verdict
 from ...vocabulary import Func, Level, Ptt, VfoOp
 from . import codec
 from .keyer import Keyer, check_text
@@ -50,6 +52,7 @@ class OrionDriver(VfoControlDriver):
     def __init__(self, specs: Specs, link: Link, timing: Timing) -> None:
         super().__init__(specs, link, timing)
         self._keyer = Keyer(self._protocol)
+        self._ptt = PttVerifier(self.state, timing.retries)
         for item, setting in (SETTINGS | INDICATORS).items():
             self.getters[item] = partial(self._read_setting, setting)
         for item, setting in SETTINGS.items():
@@ -86,7 +89,8 @@ class OrionDriver(VfoControlDriver):
         }
 
     async def start(self) -> None:
-        await self._read_version()
+        with contextlib.suppress(QueryFailed):
+            await self._read_version()
 
     def check(self, key: AnyItem | AnyAction, value: Any) -> None:
         if key in FREQ.values():
@@ -104,8 +108,17 @@ class OrionDriver(VfoControlDriver):
     def raw_transmits(self, data: bytes) -> bool:
         return codec.might_key(data)
 
+    def raw_retunes(self, data: bytes) -> bool:
+        return codec.retunes(data)
+
     async def _read_version(self) -> None:
-        answer = await self._protocol.ask("V", codec.VERSION)
+        try:
+            answer = await self._protocol.ask("V", codec.VERSION)
+        except QueryFailed as error:  # some firmware sends no CR after it
+            unended = re.fullmatch(codec.VERSION, error.heard.decode("ascii", "replace"))
+            if unended is None:
+                raise
+            answer = unended
         self._protocol.first_firmware = answer[1] == "1"
         self.state.store(INFO, answer[0])
 
@@ -205,23 +218,36 @@ class OrionDriver(VfoControlDriver):
         return meters.transmitting
 
     async def _set_ptt(self, ptt: Ptt) -> None:
-        keying = ptt is not Ptt.OFF
+        protocol = self._protocol
         pauses = itertools.count(0, CHANGE_OVER)
+        shown: bool | QueryFailed = False
 
-        async def send() -> None:
-            await self._protocol.tell("*TK" if keying else "*TU", rest=next(pauses))
+        async def send(line: str) -> Verdict:
+            """The radio's complaint is heard only on the way to the next answer."""
+            nonlocal shown
+            complaints, retries = protocol.complaints, self.health.retries
+            could_tell = protocol.queries.works("?S")
+            await protocol.tell(line, rest=next(pauses))
+            try:
+                shown = await self._read_meters()
+            except QueryFailed as error:
+                shown = error
+                if not could_tell:
+                    await protocol.complained_since(complaints)
+            refused = protocol.complaints != complaints and self.health.retries == retries
+            return Verdict.REFUSED if refused else Verdict.NONE
 
-        async def has_taken() -> bool:
-            return await self._read_meters() == keying
+        async def transmits() -> bool:
+            if isinstance(shown, QueryFailed):
+                raise shown
+            return shown
 
-        await set_and_verify(
-            send,
-            has_taken,
-            retries=self._protocol.exchanger.timing.retries,
-            failure="the radio refused to transmit; its power may be set to 0"
-            if keying
-            else "the radio still transmits: its PTT switch, keyer or tuner may be holding it",
-        )
+        if ptt is Ptt.OFF:
+            failure = "the radio still transmits: its PTT switch, keyer or tuner may be holding it"
+            await self._ptt.unkey(partial(send, "*TU"), transmits, failure=failure)
+        else:
+            failure = "the radio refused to transmit; its power may be set to 0"
+            await self._ptt.key(partial(send, "*TK"), transmits, failure=failure)
 
     async def _tune(self, _: None) -> None:
         self.state.expire(PTT, FUNC[Func.TUNER])

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Awaitable, Callable
+from functools import partial
 
 import anyio
 
-from ...errors import Garbled, Rejected
+from ...errors import Garbled, QueryFailed, Rejected
 from ...link.exchanger import Exchanger, Replies, Timing
 from ...link.link import Link
+from ...queries import Queries
 from ...verify import set_and_verify
 from . import codec
 
@@ -22,6 +24,13 @@ class OrionProtocol:
 
     def __init__(self, link: Link, timing: Timing, on_restart: Callable[[], None]) -> None:
         self.exchanger = Exchanger(link, codec.Framer(), timing, self._on_line)
+        self.queries = Queries(
+            self.exchanger,
+            {
+                f"?{code}": partial(self._attempt, code, f"@{code}(?:{codec.HERTZ})")
+                for code in ("AF", "BF")
+            },
+        )
         self.first_firmware = True
         """Assumed until the radio has told its version."""
         self.complaints = 0
@@ -34,18 +43,20 @@ class OrionProtocol:
 
     async def ask(self, query: str, pattern: str) -> re.Match[str]:
         """Send a query, and give the first line that ends in the pattern."""
+        return await self.queries.ask(f"?{query}", partial(self._attempt, query, pattern))
 
+    async def _attempt(self, query: str, pattern: str) -> re.Match[str]:
         async def read(replies: Replies[str]) -> re.Match[str]:
             with anyio.CancelScope() as waiting:
                 while True:
                     line = await replies.next()
-                    if answer := re.search(rf"{pattern}\Z", line):
+                    if answer := re.search(rf"{pattern} *\Z", line):
                         return answer
                     if codec.COMPLAINT in line:  # of this query, or of the set before it
                         waiting.deadline = anyio.current_time() + ANSWER_AFTER_COMPLAINT
             raise Garbled(f"the radio did not understand ?{query}")
 
-        return await self.exchanger.exchange(f"?{query}\r".encode(), read)
+        return await self.exchanger.exchange(f"?{query}\r".encode(), read, retries=0)
 
     async def value(self, code: str, pattern: str) -> str:
         return (await self.ask(code, f"@{code}({pattern})"))[1]
@@ -73,6 +84,16 @@ class OrionProtocol:
         complaints = self.complaints
         for line in lines:
             await self.tell(line, slow=slow, rest=rest)
-        await self.value("KV", "[ABN]{3}")
-        if self.complaints != complaints:
+        if await self.complained_since(complaints):
             raise Rejected(f"the radio refused {what}")
+
+    async def complained_since(self, complaints: int) -> bool:
+        """Wait for an answer, which any complaint precedes, and give whether one has come."""
+        if self.queries.works("?KV"):
+            try:
+                await self.value("KV", codec.ASSIGNMENT)
+            except QueryFailed:
+                return False  # the complaints may all be of that query
+        else:
+            await self.value(self.queries.witness.removeprefix("?"), codec.HERTZ)
+        return self.complaints != complaints

@@ -1,11 +1,13 @@
 """The Orion's two VFOs and two receivers, seen as a radio with VFO A and VFO B."""
 
+import contextlib
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
 from ...driver import Driver
-from ...errors import InvalidArgument, Rejected
-from ...items import FREQ, MODE, SPLIT, STEP, VFO, WIDTH
+from ...errors import InvalidArgument, QueryFailed, Rejected
+from ...items import FREQ, MODE, SPLIT, STEP, VFO, WIDTH, AnyItem
 from ...link.exchanger import Timing
 from ...link.link import Link
 from ...specs import Specs
@@ -50,7 +52,7 @@ class VfoControlDriver(Driver):
 
     def __init__(self, specs: Specs, link: Link, timing: Timing) -> None:
         self._protocol = OrionProtocol(link, timing, lambda: self.state.expire())
-        super().__init__(specs, self._protocol.exchanger.health)
+        super().__init__(specs, self._protocol.exchanger.health, self._protocol.queries)
         self._assignment = Assignment()
         for vfo in VFOS:
             self.getters[FREQ[vfo]] = partial(self._read_frequency, vfo)
@@ -68,7 +70,7 @@ class VfoControlDriver(Driver):
         return [each for each in VFOS if receiver(each) == receiver(vfo)]
 
     async def _read_frequency(self, vfo: Vfo) -> int:
-        hertz = int(await self._protocol.value(f"{vfo.name}F", r"\d{8}"))
+        hertz = int(await self._protocol.value(f"{vfo.name}F", codec.HERTZ))
         self.state.store(FREQ[vfo], hertz)
         return hertz
 
@@ -90,18 +92,41 @@ class VfoControlDriver(Driver):
         return hertz
 
     async def _read_assignment(self) -> Assignment:
-        found = Assignment(*await self._protocol.value("KV", "[ABN]{3}"))
+        found = Assignment(*await self._protocol.value("KV", codec.ASSIGNMENT))
         if (found.vfo, found.split) != (self.state.get(VFO), self.state.get(SPLIT)):
             for vfo in VFOS:
-                await self._read_frequency(vfo)
-            modes = {vfo: await self._ask_mode(found.receiver(vfo)) for vfo in VFOS}
-            for vfo, mode in modes.items():
+                with contextlib.suppress(QueryFailed):
+                    await self.read(FREQ[vfo])
+            modes = {}
+            for vfo in VFOS:
+                try:
+                    modes[vfo] = await self._ask_mode(found.receiver(vfo))
+                except QueryFailed as error:
+                    self.state.lose(MODE[vfo], error)
+            for vfo in VFOS:
                 self.state.forget(WIDTH[vfo])
-                self.state.store(MODE[vfo], mode)
+                if vfo in modes:
+                    self.state.store(MODE[vfo], modes[vfo])
         self._assignment = found
         self.state.store(VFO, found.vfo)
         self.state.store(SPLIT, found.split)
         return found
+
+    async def _receiver(self, vfo: Vfo) -> str:
+        """By the last assignment known, if the radio does not tell it."""
+        with contextlib.suppress(QueryFailed):
+            await self._read_assignment()
+        return self._assignment.receiver(vfo)
+
+    async def _set_even_unseen(
+        self, item: AnyItem, line: str, what: str, has_taken: Callable[[], Awaitable[bool]]
+    ) -> None:
+        """A set that counts as done, if it cannot be read back, unless the radio complains."""
+        try:
+            await self._protocol.set(line, what, has_taken)
+        except QueryFailed as error:
+            self.state.lose(item, error)
+            await self._protocol.do(line, what=what)
 
     async def _read_step(self) -> int:
         setting = SETTINGS[STEP]
@@ -122,21 +147,26 @@ class VfoControlDriver(Driver):
                 or readings.count(found) < 2
             ):
                 return found == hertz
-            step = await self._read_step()
+            try:
+                step = await self._read_step()
+            except QueryFailed:
+                return False
             if found % step or abs(found - hertz) >= step or hertz % step == 0:
                 return False
             if abs(found - hertz) > MAX_ROUNDING:
                 raise Rejected(f"the radio rounded {hertz} Hz to its tuning step of {step} Hz")
             return True
 
-        await self._protocol.set(f"*{vfo.name}F{hertz}", f"to tune to {hertz} Hz", has_taken)
+        await self._set_even_unseen(
+            FREQ[vfo], f"*{vfo.name}F{hertz}", f"to tune to {hertz} Hz", has_taken
+        )
 
     async def _set_mode(self, vfo: Vfo, mode: Mode) -> None:
         async def has_taken() -> bool:
             return await self._read_mode(vfo) is mode
 
-        receiver = (await self._read_assignment()).receiver(vfo)
-        await self._protocol.set(f"*R{receiver}M{codec.MODES.index(mode)}", mode.name, has_taken)
+        line = f"*R{await self._receiver(vfo)}M{codec.MODES.index(mode)}"
+        await self._set_even_unseen(MODE[vfo], line, mode.name, has_taken)
 
     async def _set_width(self, vfo: Vfo, hertz: int) -> None:
         hertz = min(max(hertz, NARROWEST), WIDEST)
@@ -144,7 +174,7 @@ class VfoControlDriver(Driver):
         async def has_taken() -> bool:
             return await self._read_width(vfo) == hertz
 
-        line = f"*R{(await self._read_assignment()).receiver(vfo)}F{hertz}"
+        line = f"*R{await self._receiver(vfo)}F{hertz}"
         await self._protocol.set(line, f"a passband of {hertz} Hz", has_taken, slow=True)
 
     async def _assign(self, wanted: Assignment) -> None:

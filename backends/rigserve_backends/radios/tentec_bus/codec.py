@@ -41,6 +41,7 @@ MODE_CODES = {Mode.LSB: 0, Mode.USB: 1, Mode.AM: 2, Mode.CW: 3, Mode.RTTY: 4, Mo
 FILTER_CODES = {2400: 2, 1800: 3, 500: 4, 250: 5}
 _MODES = {code: mode for mode, code in MODE_CODES.items()}
 _KEYING = re.compile(rb"\xfe[^\xfe][^\xfe]\x16(?!\x02)|(?:\A|\xfd)[^\xfe]{0,2}\x16")
+_RETUNING = re.compile(rb"(?:\xfe[^\xfe]{2}|\A[^\xfe]{0,2})[\x00\x01\x05-\x08\x0a\x0d-\x0f]")
 
 
 @dataclass(frozen=True)
@@ -158,3 +159,8 @@ def read_broadcast(body: bytes) -> int | Mode | None:
 def might_key(data: bytes) -> bool:
     """Whether these bytes hold the transmit command, or the part of one that names it."""
     return _KEYING.search(data) is not None
+
+
+def retunes(data: bytes) -> bool:
+    """Whether these bytes hold a command for frequency, mode, VFO, channel, offset or split."""
+    return _RETUNING.search(data) is not None

@@ -5,7 +5,7 @@ from collections.abc import AsyncIterator, Awaitable, Callable
 from functools import partial
 from typing import Any
 
-from ...errors import Garbled, InvalidArgument, NoAnswer, Rejected
+from ...errors import Garbled, InvalidArgument, NoAnswer, QueryFailed, Rejected
 from ...items import FREQ, MEMORY, MODE, RAW, SPLIT, VFO, VFO_OP, WIDTH, AnyAction, AnyItem
 from ...link.exchanger import Timing
 from ...link.link import Link
@@ -45,16 +45,23 @@ class BusDriver(VfoControlDriver):
                     f"on a shared port, raw frames must go to address 0x{self.bus_address:02X}"
                 )
 
+    def raw_retunes(self, data: bytes) -> bool:
+        return codec.retunes(data)
+
     async def _set_and_verify(
         self, body: bytes, what: str, has_taken: Callable[[], Awaitable[bool]]
     ) -> None:
-        """Set and read back. `FB` is no proof: a collision can turn one command into another."""
-        await set_and_verify(
-            lambda: self._protocol.command(body, what),
-            has_taken,
-            retries=self._protocol.exchanger.timing.retries,
-            failure=f"the radio acknowledged the command {what}, but did not carry it out",
-        )
+        """Set and read back. `FB` is no proof: a collision can turn one command into another.
+
+        It has to do where the read-back does not work.
+        """
+        with contextlib.suppress(QueryFailed):
+            await set_and_verify(
+                lambda: self._protocol.command(body, what),
+                has_taken,
+                retries=self._protocol.exchanger.timing.retries,
+                failure=f"the radio acknowledged the command {what}, but did not carry it out",
+            )
 
     async def _tune(self, items: PerVfo, vfo: Vfo, value: object, body: bytes, what: str) -> None:
         async def has_taken() -> bool:
@@ -115,10 +122,10 @@ class BusDriver(VfoControlDriver):
             await self._look(self._vfo)
 
     @contextlib.asynccontextmanager
-    async def _filling_other_vfo(self) -> AsyncIterator[tuple[int, Mode]]:
+    async def _filling_other_vfo(self) -> AsyncIterator[tuple[int, Mode | None]]:
         """Around a command that leaves the display's present contents in the other VFO."""
         await self._locate()
-        shown = await self._protocol.frequency(), await self._protocol.mode()
+        shown = await self._protocol.frequency(), await self._mode()
         other = self._vfo.other
         with self._changing():
             try:
@@ -144,7 +151,7 @@ class BusDriver(VfoControlDriver):
                     await self._protocol.command(codec.SWAP, "to swap the VFOs", once=True)
                 except (NoAnswer, Garbled) as error:
                     lost = error
-                after = await self._protocol.frequency(), await self._protocol.mode()
+                after = await self._protocol.frequency(), await self._mode()
                 if lost is None or after != before:
                     break
                 if not attempts_left:

@@ -1,14 +1,15 @@
 """The Omni VI's further commands: status, PTT, offset, filters and the voice board."""
 
+import contextlib
 from functools import partial
 from typing import Any
 
-from ...errors import Garbled, InvalidArgument, Rejected
+from ...errors import Garbled, InvalidArgument, QueryFailed, Rejected
 from ...items import FREQ, FUNC, MODE, PARM, PTT, RIT, SPLIT, VFO, WIDTH, XIT, AnyAction, AnyItem
 from ...link.exchanger import Timing
 from ...link.link import Link
 from ...specs import Specs
-from ...verify import set_and_verify
+from ...verify import PttVerifier
 from ...vocabulary import Func, Mode, Parm, Ptt, Vfo
 from . import codec
 from .codec import Status
@@ -36,11 +37,12 @@ class OmniDriver(BusDriver):
     ) -> None:
         super().__init__(specs, link, timing, address, frequency_bytes)
         self._last_showing: Vfo | None = None
+        self._ptt = PttVerifier(self.state, timing.retries)
         self._must_look = True
         self._before_broadcast: int | None = None
         """The frequency that a broadcast has replaced since the last status."""
         self.remembered -= {VFO, SPLIT}
-        self.getters |= dict.fromkeys((VFO, SPLIT, PTT, *_SWITCHES), self._locate)
+        self.getters |= dict.fromkeys((VFO, SPLIT, PTT, *_SWITCHES), self._read_status)
         self.getters |= dict.fromkeys((RIT, XIT), self._read_offset)
         self.setters |= dict.fromkeys((RIT, XIT), self._set_offset)
         self.setters |= {PTT: self._set_ptt, PARM[Parm.ANN]: self._announce}
@@ -75,13 +77,20 @@ class OmniDriver(BusDriver):
             self.state.store(item, on)
         return status
 
-    async def _locate(self) -> None:
+    async def _read_status(self) -> None:
         await self._go_home()
         await self._follow(await self._status())
 
+    async def _locate(self) -> None:
+        with contextlib.suppress(QueryFailed):
+            await self._read_status()
+
     async def _look(self, vfo: Vfo) -> None:
         self._must_look = True
-        await self._follow(await self._status())
+        try:
+            await self._follow(await self._status())
+        except QueryFailed:
+            await super()._look(vfo)
 
     async def _follow(self, status: Status) -> None:
         """Bring `state` into line with a status that was just read."""
@@ -95,7 +104,7 @@ class OmniDriver(BusDriver):
                 self._store_selection(status.vfo, status.split)
                 return
             self._must_look = True
-            frequency, mode = await self._protocol.frequency(), await self._protocol.mode()
+            frequency, mode = await self._protocol.frequency(), await self._mode()
             before, status = status, await self._status()
             if (before.vfo, _showing(before)) == (status.vfo, _showing(status)):
                 if status.vfo is not self._vfo:
@@ -106,11 +115,22 @@ class OmniDriver(BusDriver):
         raise Garbled("the radio keeps changing VFO")
 
     async def _read(self, items: PerVfo, vfo: Vfo) -> None:
+        """Without its status, an Omni is read like the radios that have none."""
+        try:
+            if not self._protocol.failure(codec.READ_STATUS):
+                await self._read_between_statuses(items, vfo)
+                return
+        except QueryFailed:
+            if not self._protocol.failure(codec.READ_STATUS):
+                raise
+        await super()._read(items, vfo)
+
+    async def _read_between_statuses(self, items: PerVfo, vfo: Vfo) -> None:
         if vfo is not self._vfo:
             return
         if self._must_look or self._last_showing is not vfo or self._home is not None:
             self._must_look |= not self._display_in_doubt
-            await self._locate()
+            await self._read_status()
             return
         value = await self._ask(items)
         last = self.state.get(items[vfo])
@@ -209,26 +229,19 @@ class OmniDriver(BusDriver):
 
     async def _set_ptt(self, ptt: Ptt) -> None:
         """Key or unkey. In CW the radio sends no `FB` for this, so only the status proves it."""
-        keying = ptt is not Ptt.OFF
-        refused = False
-        failure = (
-            "the radio refused to transmit"
-            if keying
-            else "the radio still transmits: its PTT switch, key or VOX may be holding it"
-        )
 
-        async def send() -> None:
-            nonlocal refused
-            if refused and keying:  # only an unkey is worth repeating after a refusal
-                raise Rejected(failure)
-            refused = await self._protocol.send_urgently(
-                codec.TRANSMIT if keying else codec.RECEIVE
-            )
+        async def transmits() -> bool:
+            return (await self._status()).transmitting
 
-        async def has_taken() -> bool:
-            return (await self._status()).transmitting == keying
-
-        if keying:
+        send = self._protocol.send_urgently
+        if ptt is Ptt.OFF:
+            failure = "the radio still transmits: its PTT switch, key or VOX may be holding it"
+            await self._ptt.unkey(partial(send, codec.RECEIVE), transmits, failure=failure)
+        else:
             await self._go_home()
-        retries = self._protocol.exchanger.timing.retries
-        await set_and_verify(send, has_taken, retries=retries, failure=failure)
+            await self._ptt.key(
+                partial(send, codec.TRANSMIT),
+                transmits,
+                failure="the radio refused to transmit",
+                repeat_refused=False,
+            )

@@ -1,15 +1,19 @@
 """Requests to one address on the bus, each matched with its own answer."""
 
+import contextlib
 import math
 from collections.abc import Callable
 from enum import Enum, auto
+from functools import partial
 from typing import TypeVar
 
 import anyio
 
-from ...errors import Garbled, NoAnswer, Rejected
+from ...errors import Garbled, NoAnswer, QueryFailed, Rejected
 from ...link.exchanger import Exchanger, Replies, Timing
 from ...link.link import Link
+from ...queries import Queries
+from ...verify import Verdict
 from ...vocabulary import Mode, RawCommand
 from . import codec
 from .codec import Frame, Status
@@ -47,6 +51,7 @@ class BusProtocol:
         """With `frequency_bytes` None, frequencies are written as the radio last wrote them."""
         self.address = address
         self.exchanger = Exchanger(link, codec.Framer(), timing, self._on_frame)
+        self.queries = Queries(self.exchanger, {"03": partial(self.frequency, retries=0)})
         self._on_broadcast = on_broadcast
         self._fixed_size = frequency_bytes
         self._heard_size = 5
@@ -91,12 +96,12 @@ class BusProtocol:
         """Have the radio do something. `once` is for a command that undoes itself."""
         self._unless_refused(await self._ask(body, _Shape.VERDICT, _read_done, once), what)
 
-    async def send_urgently(self, body: bytes) -> bool:
-        """Send a command at once, and wait briefly. Gives whether the radio refused it."""
-        refused = False
+    async def send_urgently(self, body: bytes) -> Verdict:
+        """Send a command at once, and wait briefly for what the radio says to it."""
+        verdict = Verdict.NONE
 
         async def read(replies: Replies[Frame]) -> None:
-            nonlocal refused
+            nonlocal verdict
             doubtful = _Shape.VERDICT in self._overdue
             self._overdue.add(_Shape.VERDICT)
             with anyio.move_on_after(self._brief_wait()):
@@ -104,15 +109,13 @@ class BusProtocol:
                     pass
                 if not doubtful:
                     self._overdue.clear()
-                    refused = answer == codec.REFUSED
+                    verdict = Verdict.REFUSED if answer == codec.REFUSED else Verdict.ACCEPTED
                 return
             raise _Unanswered
 
-        try:
+        with contextlib.suppress(_Unanswered):
             await self.exchanger.exchange(self._request(body), read, retries=0, timeout=math.inf)
-        except _Unanswered:
-            return False
-        return refused
+        return verdict
 
     async def raw(self, command: RawCommand) -> bytes:
         try:
@@ -139,8 +142,23 @@ class BusProtocol:
         return answer
 
     async def _query(self, body: bytes, read: Callable[[bytes], T | None], what: str) -> T:
-        answer = await self._ask(body, _Shape.SHORT, read, once=False)
-        return self._unless_refused(answer, f"to tell its {what}")
+        async def attempt() -> T:
+            answer = await self._ask(body, _Shape.SHORT, read, once=True)
+            if answer is None:
+                refusal = Rejected(f"the radio refused to tell its {what}")
+                refusal.sent = self._request(body)
+                refusal.heard = bytes(Frame(codec.COMPUTER, self.address, codec.REFUSED))
+                raise refusal
+            return answer
+
+        return await self.queries.ask(self._name(body), attempt)
+
+    def failure(self, query: bytes) -> QueryFailed | None:
+        """Why a query is set aside, if it is."""
+        return self.queries.failures.get(self._name(query))
+
+    def _name(self, query: bytes) -> str:
+        return f"{query.hex().upper()} to address 0x{self.address:02X}"
 
     async def _ask(
         self, body: bytes, shape: _Shape, read: Callable[[bytes], T | None], once: bool
@@ -182,7 +200,8 @@ class BusProtocol:
         try:
             answer = await self.exchanger.exchange(request, listen, retries=retries)
         except NoAnswer as error:
-            raise NoAnswer(f"{error} from address 0x{self.address:02X}") from None
+            error.args = (f"{error} from address 0x{self.address:02X}",)
+            raise
         self._overdue = overdue_before[-1] & {shape}
         return answer, shape in overdue_before[0]
 

@@ -8,7 +8,7 @@ from typing import Any
 import anyio
 
 from ...driver import Driver
-from ...errors import Garbled, NoAnswer, Rejected, RigError
+from ...errors import Garbled, NoAnswer, QueryFailed, Rejected, RigError
 from ...items import FREQ, MODE, PTT, SPLIT, VFO, WIDTH, AnyItem
 from ...link.exchanger import Timing
 from ...link.link import Link
@@ -38,7 +38,7 @@ class VfoControlDriver(Driver):
         self, specs: Specs, link: Link, timing: Timing, address: int, frequency_bytes: int | None
     ) -> None:
         self._protocol = BusProtocol(link, timing, address, frequency_bytes, self._on_broadcast)
-        super().__init__(specs, self._protocol.exchanger.health)
+        super().__init__(specs, self._protocol.exchanger.health, self._protocol.queries)
         self.bus_address = address
         self._home: Vfo | None = None
         """The VFO to go back to, from the moment the radio may have left it."""
@@ -89,7 +89,7 @@ class VfoControlDriver(Driver):
 
     @property
     def _transmitting(self) -> bool:
-        return self.state.get(PTT) is Ptt.ON if PTT in self.getters else self.known_keyed()
+        return self.state.get(PTT) is Ptt.ON or self.known_keyed()
 
     @property
     def _display_in_doubt(self) -> bool:
@@ -99,13 +99,19 @@ class VfoControlDriver(Driver):
     def _store(self, items: PerVfo, vfo: Vfo, value: object) -> None:
         if items is MODE and self.state.get(MODE[vfo]) is not value:
             self.state.forget(WIDTH[vfo])
-        self.state.store(items[vfo], value)
+        if value is None and (failure := self._protocol.failure(codec.READ_MODE)):
+            self.state.lose(items[vfo], failure)
+        else:
+            self.state.store(items[vfo], value)
 
     def _store_selection(self, vfo: Vfo, split: bool) -> None:
         self.state.store(VFO, vfo)
         self.state.store(SPLIT, Split(split, vfo.other if split else vfo))
+        if failure := self._protocol.failure(codec.READ_STATUS):  # the radio has not said so
+            self._lose(VFO, failure)
+            self._lose(SPLIT, failure)
 
-    def _store_display(self, vfo: Vfo, frequency: int, mode: Mode, split: bool) -> None:
+    def _store_display(self, vfo: Vfo, frequency: int, mode: Mode | None, split: bool) -> None:
         """The VFO goes last, so that whoever hears of it finds its frequency and mode."""
         self._store(FREQ, vfo, frequency)
         self._store(MODE, vfo, mode)
@@ -114,6 +120,12 @@ class VfoControlDriver(Driver):
     async def _ask(self, items: PerVfo) -> Any:
         return await (self._protocol.frequency() if items is FREQ else self._protocol.mode())
 
+    async def _mode(self) -> Mode | None:
+        """None from a radio that does not tell it."""
+        with contextlib.suppress(QueryFailed):
+            return await self._protocol.mode()
+        return None
+
     async def _locate(self) -> None:
         """Make sure, as far as the radio allows, that it is on the VFO that `state` names."""
         await self._go_home()
@@ -121,7 +133,7 @@ class VfoControlDriver(Driver):
     async def _look(self, vfo: Vfo) -> None:
         """Read the display, which should be this VFO's."""
         frequency = await self._protocol.frequency()
-        self._store_display(vfo, frequency, await self._protocol.mode(), self._split)
+        self._store_display(vfo, frequency, await self._mode(), self._split)
 
     def _vfo_showing(self, frequency: int) -> Vfo:
         vfo, last = self._vfo, self.state.get(FREQ[self._vfo])
@@ -143,7 +155,7 @@ class VfoControlDriver(Driver):
             if items is MODE:
                 self._store_display(showing, frequency, value, self._split)
             elif abs(frequency - last) > DIAL_STEP:
-                self._store_display(showing, frequency, await self._protocol.mode(), self._split)
+                self._store_display(showing, frequency, await self._mode(), self._split)
             else:
                 self._store(FREQ, vfo, frequency)
         self._write_failed &= items is not FREQ
@@ -228,7 +240,8 @@ class VfoControlDriver(Driver):
                     await self._leave_for(vfo)
                     for items in _DISPLAY:
                         if self.state.get(items[vfo]) is None:
-                            self._store(items, vfo, await self._ask(items))
+                            with contextlib.suppress(QueryFailed):
+                                self._store(items, vfo, await self._ask(items))
                 yield
             except RigError:
                 with contextlib.suppress(RigError):

@@ -1,13 +1,15 @@
 """Which channel the TRX4S runs on, and moving it with as few EEPROM writes as possible."""
 
+import contextlib
 import logging
 import math
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import anyio
 
-from ...errors import ConfigError, Rejected
+from ...errors import ConfigError, QueryFailed, Rejected
 from ...items import FREQ, MEMORY, AnyItem
 from ...link.exchanger import Timing
 from ...link.link import Link
@@ -58,15 +60,23 @@ class ChannelManager:
 
     async def record(self, channel: int) -> Record | None:
         if channel not in self._records:
-            self._records[channel] = await self.protocol.read(channel)
+            read = partial(self.protocol.read, channel, retries=0)
+            self._records[channel] = await self.protocol.queries.ask(f"Z{channel:X}=?", read)
         return self._records[channel]
+
+    async def _holds(self, channel: int, record: Record) -> bool:
+        """A channel that cannot be read is not known to."""
+        with contextlib.suppress(QueryFailed):
+            return await self.record(channel) == record
+        return False
 
     async def read_another(self) -> None:
         """Learn one more channel, so that a later search need not."""
         for channel in CHANNELS:
             if channel not in self._records:
-                await self.record(channel)
-                return
+                with contextlib.suppress(QueryFailed):
+                    await self.record(channel)
+                    return
 
     async def refresh(self) -> None:
         """Notice the up and down keys, which the radio may not report."""
@@ -75,7 +85,11 @@ class ChannelManager:
             if anyio.current_time() >= self.next_write:
                 await self._roll_back(channel, self.vfos.record)
         elif channel != self.channel or self._stale:
-            self._adopt(channel, await self.record(channel))
+            try:
+                self._adopt(channel, await self.record(channel))
+            except QueryFailed:  # the old channel's frequencies must not pass for this one's
+                self._adopt(channel, None)
+                self._stale = True
         self._on_change()
 
     async def change(self, changes: Mapping[AnyItem, Any]) -> None:
@@ -133,7 +147,7 @@ class ChannelManager:
     async def _home_for(self, record: Record) -> int:
         """A channel that already holds the record, or else the scratch channel."""
         for channel in sorted(CHANNELS, key=lambda number: number not in self._records):
-            if await self.record(channel) == record:
+            if await self._holds(channel, record):
                 return channel
         record.check()
         if self._scratch is not None:
@@ -149,13 +163,13 @@ class ChannelManager:
         raise error
 
     async def _write(self, channel: int, aim: VfoPair, *, select: bool) -> None:
-        must_store = await self.record(channel) != aim.record
+        must_store = not await self._holds(channel, aim.record)
         if not (must_store or select):
             return
         self._aim = aim
         try:
             if must_store:
-                del self._records[channel]
+                self._records.pop(channel, None)
                 await self.protocol.store(channel, aim.record)
                 self._records[channel] = aim.record
             if select:

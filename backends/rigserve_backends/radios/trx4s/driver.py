@@ -2,6 +2,7 @@
 
 import functools
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -38,6 +39,7 @@ SURVEY = Item[None]("stored channels")
 SURVEY_DELAY = 2.0
 """Seconds after `start` before the other channels are read, so that service resumes first."""
 
+_READS = re.compile(rb"|VERS|..=\?|[0-9A-F]{4}", re.IGNORECASE)
 _FM = frozenset({Mode.FM})
 _MODES = (MODE[Vfo.A], MODE[Vfo.B])
 SPECS = Specs(
@@ -69,7 +71,7 @@ class Trx4sDriver(Driver):
         self._channels = ChannelManager(link, timing, _scratch_channel(options.conf), self._publish)
         self._protocol = self._channels.protocol
         self._survey_from = -math.inf
-        super().__init__(SPECS, self._protocol.health)
+        super().__init__(SPECS, self._protocol.health, self._protocol.queries)
 
         # The line is shared by two meters and the channel poll, each a five-byte question.
         self.meter_interval = max(self.meter_interval, 3 * (5 * timing.byte_gap + timing.guard))
@@ -124,6 +126,10 @@ class Trx4sDriver(Driver):
         if line.upper().startswith(b"ZX"):
             raise InvalidArgument("ZX=? holds the line for over 4 s; ask for each channel instead")
 
+    def raw_retunes(self, data: bytes) -> bool:
+        """The firmware looks at little but a line's length, so only the known reads pass."""
+        return not _READS.fullmatch(data.strip())
+
     def merge_after(self) -> float:
         return self._channels.next_write
 
@@ -158,7 +164,8 @@ class Trx4sDriver(Driver):
         self.state.store(SURVEY, None)
 
     async def _read_version(self) -> None:
-        self.state.store(INFO, await self._protocol.version())
+        ask = functools.partial(self._protocol.version, retries=0)
+        self.state.store(INFO, await self._protocol.queries.ask("VERS", ask))
 
     async def _read_strength(self) -> None:
         self.state.store(LEVEL[Level.STRENGTH], await self._protocol.signal_dbm() - S9_DBM)

@@ -2,11 +2,13 @@
 
 import contextlib
 from collections.abc import Callable
+from functools import partial
 from typing import TypeVar
 
 from ...errors import Garbled, LinkDown, NoAnswer, Rejected
 from ...link.exchanger import Exchanger, Timing
 from ...link.link import Link
+from ...queries import Queries
 from ...vocabulary import RawCommand
 from .codec import (
     END,
@@ -37,15 +39,20 @@ class Trx4sProtocol:
     ) -> None:
         self._exchanger = Exchanger(link, ReplyFramer(), timing, on_reply)
         self.health = self._exchanger.health
+        self.queries = Queries(self._exchanger, {"KX=?": partial(self.current_channel, retries=0)})
         self._attempts = timing.retries + 1
         self._write_timeout = timing.timeout + EEPROM_WRITE_TIME
         self._line_is_clear = False
 
-    async def version(self) -> str:
-        return await self._ask(b"VERS", lambda r: r.text if isinstance(r, Version) else None)
+    async def version(self, *, retries: int | None = None) -> str:
+        return await self._ask(
+            b"VERS", lambda r: r.text if isinstance(r, Version) else None, retries
+        )
 
-    async def current_channel(self) -> int:
-        return await self._ask(b"KX=?", lambda r: r.channel if isinstance(r, Current) else None)
+    async def current_channel(self, *, retries: int | None = None) -> int:
+        return await self._ask(
+            b"KX=?", lambda r: r.channel if isinstance(r, Current) else None, retries
+        )
 
     async def signal_dbm(self) -> int:
         return -await self._meter(b"R")
@@ -53,11 +60,11 @@ class Trx4sProtocol:
     async def temperature(self) -> int:
         return await self._meter(b"S")
 
-    async def read(self, channel: int) -> Record | None:
+    async def read(self, channel: int, *, retries: int | None = None) -> Record | None:
         """None for a channel that holds no record."""
         # Junk in the EEPROM looks like a damaged reply, except that it is there every time.
         for _ in range(self._attempts):
-            text = await self._stored(channel, b"?")
+            text = await self._stored(channel, b"?", retries)
             record = parse_record(text)
             if record or len(set(text)) <= 1:
                 break
@@ -118,7 +125,8 @@ class Trx4sProtocol:
         def match(reply: Reply) -> int | None:
             return reply.value if isinstance(reply, Reading) and reply.meter == letter else None
 
-        return await self._ask(letter + b"0=?", match)
+        line = letter + b"0=?"
+        return await self.queries.ask(line.decode(), partial(self._ask, line, match, 0))
 
     async def _stored(
         self, channel: int, text: bytes, retries: int | None = None, timeout: float | None = None
