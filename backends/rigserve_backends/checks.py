@@ -33,6 +33,9 @@ def check_range(specs: Specs, key: AnyItem | AnyAction, value: Any) -> None:
         _check_number("memory channel", specs.memories, value)
     elif key is items.WRITE_CHANNEL:
         _check_channel(specs, value)
+    for func, highest in specs.func_states.items():
+        if key is items.FUNC[func]:
+            require(0 <= value <= highest, f"this radio's {key} runs from 0 to {highest}")
 
 
 def check_frequency(bands: Iterable[Band], hertz: int) -> None:

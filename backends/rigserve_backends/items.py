@@ -86,7 +86,8 @@ DCS_SQUELCH = Item[int]("DCS squelch")
 INFO = Item[str]("radio information")
 CLOCK = Item[datetime]("clock")
 LEVEL = {level: Item[float](f"level {level.name}", meter=level in METERS) for level in Level}
-FUNC = {func: Item[bool](f"function {func.name}") for func in Func}
+FUNC = {func: Item[int](f"function {func.name}") for func in Func}
+"""False or True for off and on, and 2 or more only for a further state: see `Specs.func_states`."""
 PARM = {parm: Item[float](f"parameter {parm.name}") for parm in Parm}
 
 FREQUENCIES = frozenset([*FREQ.values(), MEMORY_TX_FREQ])

@@ -81,6 +81,9 @@ class Queries:
         """As far as is known: a query that was never asked does."""
         return name not in self._set_aside
 
+    def has_worked(self, name: str) -> bool:
+        return name in self._worked
+
     def start_over(self) -> None:
         """Give every query another attempt, as after an outage."""
         for entry in self._set_aside.values():

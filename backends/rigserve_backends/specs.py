@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from .vocabulary import Level, Mode
+from .vocabulary import Func, Level, Mode
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,8 @@ class Specs:
     """The fields of `MemoryChannel`, besides its number, that this radio stores."""
     chooses_ptt_audio: bool = False
     """Ptt.MIC and Ptt.DATA key through different inputs."""
+    func_states: Mapping[Func, int] = field(default_factory=dict)
+    """The highest state of each function that has more than off and on, such as 2 for NR2."""
 
     @property
     def modes(self) -> frozenset[Mode]:

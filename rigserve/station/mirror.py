@@ -100,7 +100,7 @@ class Mirror:
             if isinstance(self.outage, PoweredOff) and isinstance(error, NoAnswer):
                 error = self.outage  # silence is what a radio that was switched off gives
             if not self._loss_logged:
-                log.warning("%s is offline: %s", self.name, error)
+                log.warning("%s is offline: %s", self.name, error.quoted())
             self._loss_logged = True
             self._enter(LinkState.OFFLINE, error)
 

@@ -92,7 +92,7 @@ class TuningView:
     @property
     def tx_doubt(self) -> QueryFailed | None:
         """The failed query, if any, without which the transmit frequency cannot be known."""
-        needed = (VFO, SPLIT, self.tx_item(self.split))
+        needed: tuple[AnyItem, ...] = (VFO, SPLIT, self.tx_item(self.split))
         return next(filter(None, map(self._state.unreadable.get, needed)), None)
 
     def tx_frequency_after(self, item: AnyItem, value: Any) -> int | None:

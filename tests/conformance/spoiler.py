@@ -1,11 +1,12 @@
 """Spoiling one query of a simulated radio, in any protocol whose commands have a closing byte."""
 
+import contextlib
 import math
 from dataclasses import dataclass
 
 import trio
 
-from rigserve_backends.items import FREQ, MODE
+from rigserve_backends.items import FREQ, MODE, PTT
 from rigserve_backends.simulators.device import SimulatedRadio
 from rigserve_backends.vocabulary import Vfo
 
@@ -99,9 +100,12 @@ class Spoiler:
 
     def _settings(self):
         device = self._device
+        found = []
         if self.query is None and isinstance(device, SimulatedRadio):
-            return device.observe(FREQ[Vfo.A]), device.observe(MODE[Vfo.A]), device.transmitting
-        return None
+            for item in (FREQ[Vfo.A], MODE[Vfo.A], PTT):
+                with contextlib.suppress(KeyError):
+                    found.append(device.observe(item))
+        return found
 
     def _pass(self, byte):
         self._reply = b""

@@ -34,7 +34,9 @@ NEEDS = {
 }
 """What a model's user has to know or set. Nothing else here may depend on a model's name."""
 
-KNOWN_GAPS = {}
+KNOWN_GAPS = {
+    ("net", "test_one_spoilt_query_costs_neither_tuning_nor_keying"): "it needs every answer",
+}
 """(model, test function) -> the reason that it fails. The failure is expected strictly."""
 
 

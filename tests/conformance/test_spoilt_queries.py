@@ -128,8 +128,8 @@ async def serve_despite(name, query, way, when):
     async with spoilt(name, found.ending, early) as (one, spoiler):
         spoil(spoiler)
         assert one.radio.outage is None
-        one.radio.mirror.on_outage.append(lambda: outages.append(one.radio.outage))
         outages = []
+        one.radio.mirror.on_outage.append(lambda: outages.append(one.radio.outage))
         if query in found.others:
             with contextlib.suppress(RigError):
                 await one.radio.mirror.read(found.others[query])

@@ -6,10 +6,11 @@ import itertools
 import pytest
 import trio
 
-from rigserve_backends.errors import Rejected
-from rigserve_backends.items import FREQ, MODE, PTT, SEND_MORSE, SPLIT, VFO, WIDTH
+from rigserve_backends.errors import KeyRefused, Rejected
+from rigserve_backends.items import FREQ, MODE, PTT, RAW, SEND_MORSE, SPLIT, VFO, WIDTH
+from rigserve_backends.model import Attachment
 from rigserve_backends.vocabulary import Mode, Ptt, Split, Vfo
-from tests.conformance.subject import alone, models
+from tests.conformance.subject import alone, models, subject
 
 FAULTS = (None, "lost_requests", "lost_replies", "garbled_replies")
 DELAYS = (0, 0.001, 0.03, 0.2, 0.5)
@@ -105,3 +106,35 @@ def watch_selection(device):
     seen = {selection()}
     device.receive = receive_and_look
     return seen
+
+
+@models(lambda one: keys_by_command(one) and one.model.attachment is not Attachment.NETWORK)
+async def test_a_key_counts_as_refused_only_if_every_attempt_was(name, autojump_clock):
+    async with alone(name) as made:
+        made.device.refusals = 1000
+        with pytest.raises(KeyRefused):
+            await made.driver.write(PTT, Ptt.ON)
+        made.wire.faults.lost_requests = 1
+        with pytest.raises(Rejected) as caught:
+            await made.driver.write(PTT, Ptt.ON)
+        assert not isinstance(caught.value, KeyRefused)
+
+
+@models(
+    lambda one: one.has_wire and one.can_do(RAW) and one.model.attachment is not Attachment.NETWORK
+)
+async def test_raw_bytes_retune_if_a_change_of_frequency_sent_them(name, autojump_clock):
+    async with subject(name) as one:
+        await trio.sleep(3)
+        if one.can_set(PTT):
+            await one.do("T 0")
+        assert not any(map(one.driver.raw_retunes, requests(one)))
+        await one.do(f"F {one.frequency()}")
+        assert any(map(one.driver.raw_retunes, requests(one)))
+
+
+def requests(one):
+    """What the driver has sent so far: write by write, unless it sends a byte at a time."""
+    if one.model.timing.byte_gap:
+        return one.wire.sent().splitlines(keepends=True)[:-1]
+    return [entry.data for entry in one.wire.traffic if entry.direction == "to device"]

@@ -34,10 +34,11 @@ async def test_a_raw_key_that_cannot_be_checked_is_undone(autojump_clock):
 
         async def deafen():
             await r.wire.changes.wait_for(lambda: r.device.transmitting)
-            r.wire.faults.lost_replies = 3
+            r.wire.faults.lost_replies = 1000
 
         async with running(deafen):
             await key_unforeseen(r, r.client())
+        r.wire.faults.lost_replies = 0
         await trio.sleep(AT_ONCE)
         assert b"TX;" in r.wire.sent()
         assert not r.device.transmitting
@@ -89,9 +90,10 @@ async def test_a_radio_slow_to_change_over_reads_as_receiving_after_the_unkey(au
 
 async def test_a_write_whose_answers_were_lost_is_read_again(autojump_clock):
     async with rig() as r:
-        r.wire.faults.lost_replies = 3
+        r.wire.faults.lost_replies = 1000
         with pytest.raises(NoAnswer):
             await r.radio.set_frequency(r.client(), 7_123_000, Vfo.B)
+        r.wire.faults.lost_replies = 0
         assert await r.radio.frequency(Vfo.B) == r.device.observe(B) == 7_123_000
 
 

@@ -122,7 +122,9 @@ class KenwoodDriver(Driver):
 
     def _offer_transmitter(self) -> None:
         profile = self._profile
-        transmitter = Transmitter(profile, self._protocol, self._tracker, self._vfo_control)
+        transmitter = Transmitter(
+            profile, self._protocol, self._tracker, self._vfo_control, self.state
+        )
         self.getters[PTT] = self._vfo_control.read_status
         self.setters[PTT] = transmitter.write_ptt
         self.setters[SPLIT] = self._vfo_control.write_split

@@ -78,6 +78,8 @@ class KenwoodProtocol:
         """False while the radio's input buffer may hold part of a command."""
         self._maybe_extended = False
         """From sending `K22` until the radio is heard to be back in its basic form."""
+        self._echoes = False
+        """It sends back what it does not know, so a set's echo could pass for the read-back."""
         self._awaiting_read = False
         self._busy_time = busy_time
         self._listeners: dict[str, list[tuple[Query, Callable[[Answer], None]]]] = defaultdict(list)
@@ -95,6 +97,9 @@ class KenwoodProtocol:
     def works(self, query: Query) -> bool:
         return self.queries.works(query.name)
 
+    def _is_trusted(self, query: Query) -> bool:
+        return self.works(query) and (not self._echoes or self.queries.has_worked(query.name))
+
     def listen(self, query: Query, listener: Callable[[Answer], None]) -> None:
         """Pass on every answer to a query, asked for or not."""
         self._listeners[query.text[:2]].append((query, listener))
@@ -102,6 +107,8 @@ class KenwoodProtocol:
     def _dispatch(self, frame: str) -> None:
         if frame == SPOILT:
             self.on_spoilt()
+        elif len(frame) == 2 and frame not in ("TX", "RX"):
+            self._echoes = True
         elif BASIC_FORM.match(frame):
             self._maybe_extended = False
         for query, listener in self._listeners.get(frame[:2], ()):
@@ -145,7 +152,7 @@ class KenwoodProtocol:
             elif is_last and isinstance(error, Garbled if refusable else Garbled | Unanswered):
                 await ask_alone(queries)
 
-        await ask_alone([query for query in queries if not self.works(query)])
+        await ask_alone([query for query in queries if not self._is_trusted(query)])
         return await self.insist(
             command,
             *queries,

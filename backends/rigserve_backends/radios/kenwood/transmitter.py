@@ -5,7 +5,10 @@ import re
 from collections.abc import Sequence
 
 from ...errors import Garbled, InvalidArgument, KeyRefused, NoAnswer, QueryFailed, Rejected
-from ...vocabulary import Ptt, VfoOp
+from ...items import LEVEL
+from ...state import State
+from ...vocabulary import Level, Ptt, VfoOp
+from ...word_gaps import WordGaps
 from .codec import STATUS, Query
 from .profile import Keyer, Profile
 from .protocol import Answer, CommandRefused, KenwoodProtocol, Unanswered, answered
@@ -40,7 +43,9 @@ class Transmitter:
         protocol: KenwoodProtocol,
         tracker: StateTracker,
         vfo_control: VfoControl,
+        state: State,
     ) -> None:
+        self._gaps = WordGaps(self._send_piece, lambda: state.get(LEVEL[Level.KEYSPD]))
         self._profile = profile
         self._keyer = profile.keyer or Keyer()
         self._protocol = protocol
@@ -53,6 +58,7 @@ class Transmitter:
 
     async def write_ptt(self, ptt: Ptt) -> None:
         if ptt is Ptt.OFF:
+            self._gaps.reset()
             await self._unkey()
             self._stop, self._keyed_unseen = "", False
         else:
@@ -140,6 +146,9 @@ class Transmitter:
         await self._protocol.once(self._profile.operations[VfoOp.TUNE], STATUS)
 
     async def send_morse(self, text: str) -> int:
+        return await self._gaps.send(text)
+
+    async def _send_piece(self, text: str) -> int:
         piece = first_piece(text)
         if piece.strip():
             await self._prepare(self._keyer.abort)
@@ -150,6 +159,7 @@ class Transmitter:
         return len(piece)
 
     async def stop_morse(self, argument: None) -> None:
+        self._gaps.reset()
         await self._stop_sending(self._keyer.abort)
 
     async def send_voice(self, message: int) -> None:

@@ -1,0 +1,59 @@
+"""Orions whose firmware answers otherwise than the manual says."""
+
+import pytest
+import trio
+
+from rigserve_backends.items import FREQ, INFO
+from rigserve_backends.vocabulary import Vfo
+from tests.conformance.spoiler import Spoiler
+from tests.support.rigctld import OK, serving
+from tests.support.station import build_rig, run_rig
+
+
+def altering(old, new):
+    made = build_rig("orion")
+    emit = made.device.emit
+    made.device.emit = lambda data: emit(new(data) if data.startswith(old) else data)
+    return made
+
+
+@pytest.mark.parametrize("answer", [b"Version", b"@RSM", b"@RMX", b"@KV", b"@S", b"@AF"])
+async def test_a_query_that_draws_a_complaint(answer, autojump_clock):
+    async with run_rig(altering(answer, lambda data: b"Z!\r")) as r, serving(r.radio) as server:
+        ask = server.connect().ask
+        assert [await ask("F 14200000"), await ask("M CW -1"), await ask("T 1")] == [OK] * 3
+        assert (r.device.observe(FREQ[Vfo.A]), r.device.transmitting) == (14_200_000, True)
+        assert await ask("T 0") == OK
+        assert not r.device.transmitting
+
+
+async def test_a_version_without_its_cr(autojump_clock):
+    async with run_rig(altering(b"Version", lambda data: data[:-1])) as r:
+        assert r.radio.outage is None
+        assert r.radio.known(INFO) == "Version 2.059"
+
+
+@pytest.mark.parametrize("answer", [b"@BF 7074000\r", b"@BF07074000 \r", b"@BF 07074000\r"])
+async def test_a_frequency_padded_with_a_blank(answer, autojump_clock):
+    async with run_rig(altering(b"@BF", lambda data: answer)) as r:
+        assert await r.radio.frequency(Vfo.B) == 7_074_000
+
+
+@pytest.mark.parametrize(("command", "query"), [("F 14200000", b"?AF\r"), ("T 1", b"?S\r")])
+async def test_an_answer_that_is_once_a_second_late(command, query, autojump_clock, caplog):
+    made = build_rig("orion")
+    spoiler = Spoiler(made.device, made.radio.model.timing, b"\r")
+
+    async def recover():
+        await made.wire.changes.wait_for(lambda: made.wire.sent().endswith(query))
+        await trio.sleep(0.1)
+        spoiler.way = None
+
+    async with run_rig(made, spoiler.run), serving(made.radio) as server:
+        made.wire.traffic.clear()
+        spoiler.query, spoiler.way, began = query, "slow", trio.current_time()
+        async with trio.open_nursery() as nursery:
+            nursery.start_soon(recover)
+            assert await server.connect().ask(command) == OK
+        assert 1 < trio.current_time() - began < 1.5
+        assert not caplog.records
