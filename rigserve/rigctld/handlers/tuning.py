@@ -120,7 +120,7 @@ async def set_split_freq_mode(session: Session, frequency: int, mode: Mode, widt
 
 
 async def _satellite_mode(radio: Radio) -> int:
-    return int(radio.can_read(FUNC[Func.SATMODE]) and await radio.read(FUNC[Func.SATMODE]))
+    return int(await radio.read(FUNC[Func.SATMODE])) if radio.can_read(FUNC[Func.SATMODE]) else 0
 
 
 async def _tuned_to(radio: Radio, vfo: Vfo | None) -> Values:

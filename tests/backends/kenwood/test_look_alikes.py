@@ -134,7 +134,7 @@ async def test_the_radio_decides_where_it_tunes(autojump_clock):
     async with served("ts480") as r:
         assert await r.ask("F 98500000") == "RPRT -9\n"
         assert b"FA00098500000;" in r.wire.sent()
-    wide = KenwoodRadio(replace(make_simulator("ts480").design, coverage=((100_000, 2 * 10**9),)))
+    wide = KenwoodRadio(replace(make_simulator("ts480").design, kilohertz=((100, 2_000_000),)))
     async with served("ts480", wide) as r:
         assert [await r.ask("F 98500000"), await r.ask("f")] == [OK, "98500000\n"]
 
