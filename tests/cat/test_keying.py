@@ -143,6 +143,15 @@ async def test_rx_calls_off_a_held_key_at_once(writes, autojump_clock):
         assert not ever_keyed(made)
 
 
+async def test_a_key_called_off_by_its_sender_does_not_spoil_the_next_rx(autojump_clock):
+    async with behind_antenna() as (made, logger, antenna):
+        for text in ("TX;", "RX;"):
+            assert await logger.ask(text) == ""
+        antenna.arrive()
+        await made.radio.set_ptt(made.client(), Ptt.ON)
+        assert not await on_air(logger, "RX;")
+
+
 async def test_a_key_after_the_rx_still_counts(autojump_clock):
     async with behind_antenna() as (made, logger, antenna):
         assert await logger.ask("TX;RX;TX;") == ""

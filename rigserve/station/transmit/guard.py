@@ -125,6 +125,8 @@ class TransmitGuard:
                     async with self._mirror.turn(Priority.KEY):
                         if self._transmitter.keyed is None:
                             await self._interlock.look()
+                        # A key that was called off must not be taken for one that was refused.
+                        await trio.lowlevel.checkpoint_if_cancelled()
                         check()
                         check_fresh()
                         self._admit(client)
