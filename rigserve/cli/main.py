@@ -40,7 +40,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except* BrokenPipeError:
         sys.stdout = None  # or Python complains of it again on the way out
         status = 1
-    except* Exception:
-        print_fatal(traceback.format_exc().rstrip())
+    except* Exception as group:
+        for bug in group.exceptions:
+            print_fatal("".join(traceback.format_exception(bug)).rstrip())
         status = 1
     return status

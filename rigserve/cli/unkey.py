@@ -17,8 +17,8 @@ from rigserve.station.transmit.marker import KeyedMarker
 from rigserve_backends.items import PTT
 from rigserve_backends.model import Attachment
 
-TIMEOUT = 5.0
-"""Seconds to wait for the radios to confirm."""
+TIMEOUT = 8.0
+"""Seconds to wait for the radios to confirm, which may take a search for their speed."""
 
 log = logging.getLogger(__name__)
 

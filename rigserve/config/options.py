@@ -11,6 +11,7 @@ from rigserve_backends.link.port import SerialSettings
 
 from . import values
 from .schema import AntennaConfig, RadioChoices, RadioConfig, StationConfig
+from .state_dir import parse_folder
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ STATION = _table(
     Option("web", ("--web",), values.port, "PORT", "serve the web page on this port"),
     Option("web_host", ("--web-host",), values.text, "NAME",
            "a further host name that the page may be reached by", many=True),
-    Option("state_dir", ("--state-dir",), values.path, "DIR",
+    Option("state_dir", ("--state-dir",), parse_folder, "DIR",
            "where to note that a radio is keyed, so that a restart after a crash unkeys it "
            "(default: systemd's folder, or the usual one for this user)"),
     Option("verbose", ("-v", "--verbose"), values.whole(0, 99), "",

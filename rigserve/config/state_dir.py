@@ -8,14 +8,27 @@ from dataclasses import replace
 from pathlib import Path
 from urllib.parse import quote, unquote
 
-from rigserve_backends.errors import RigError
+from rigserve_backends.errors import ConfigError, RigError
 from rigserve_backends.link.address import DeviceAddress, parse_address
 
+from . import values
 from .port_identity import port_identity
 from .schema import RadioConfig
 
 _PREFIX = "keyed-"
 _MAX_NAME = 200
+
+
+def parse_folder(text: str) -> Path:
+    """With `~` expanded, since no shell has seen a station file."""
+    path = Path(os.path.expanduser(values.path(text)))
+    try:
+        usable = b"\0" not in os.fsencode(path)
+    except UnicodeError:
+        usable = False
+    if not usable:
+        raise ConfigError("it holds a character that this system's file names cannot have")
+    return path
 
 
 def default_state_dir() -> Path | None:
@@ -59,7 +72,7 @@ def _marker(radio: RadioConfig, station: Sequence[RadioConfig], chosen: Path | N
     if folder is None or port is None:
         return None
     sharing = sum(_same_port(port, other) for other in map(_port, station) if other)
-    suffix = f"+{radio.name}" if sharing > 1 else ""
+    suffix = f"+{quote(radio.name)}" if sharing > 1 else ""
     return _existing_marker(folder, port, suffix) or folder / f"{_PREFIX}{_spell(port)}{suffix}"
 
 

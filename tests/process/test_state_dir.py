@@ -10,6 +10,7 @@ from rigserve.cli.main import main
 from rigserve.config.configure import configure
 from rigserve.config.flags import make_parser, parse_flags, raw_config_from
 from rigserve.station.transmit.marker import KeyedMarker
+from rigserve_backends.errors import ConfigError
 from tests.process.stations import attached, station, wait_online
 from tests.support.process import Server, eventually
 
@@ -78,7 +79,7 @@ def test_a_folder_that_cannot_be_made_costs_one_warning(tmp_path):
         with s.server.connect() as client:
             wait_online(client)
             s.keyed(client)
-            assert s.server.stop() == 0 or os.name == "nt"
+            assert (client.ask(r"\halt"), s.server.wait()) == ("RPRT 0", 0)
         assert s.server.log.count("cannot write in") == 1
 
 
@@ -122,6 +123,12 @@ def test_the_flag_wins_over_systemd_and_systemd_over_the_usual_folder(tmp_path, 
     monkeypatch.setenv("STATE_DIRECTORY", f"{tmp_path}{os.pathsep}{tmp_path / 'second'}")
     assert configured("").state_dir == tmp_path
     assert configured("--state-dir chosen").state_dir == Path("chosen")
+    assert configured("--state-dir ~/chosen").state_dir == Path.home() / "chosen"
+
+
+def test_a_name_that_no_folder_can_have_is_a_mistake():
+    with pytest.raises(ConfigError, match=r"--state-dir.*file names cannot have"):
+        configured("--state-dir a\0b")
 
 
 @pytest.mark.posix("HOME")
