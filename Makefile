@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-long test-usb lint docs bench clean
+.PHONY: run test test-long test-usb test-windows lint docs bench clean
 
 run: .venv/.run
 	$(BIN)/rigserve -m ts870s -s 9600 --simulate --antenna simulate --web 8080 $(ARGS)
@@ -15,6 +15,11 @@ test-long: .venv/.dev
 
 test-usb: .venv/.dev
 	RIGSERVE_USB_BED=1 $(BIN)/pytest tests/usb $(ARGS)
+
+# A session on a COM port, and then the whole of tests/, on Windows' Python under Wine.
+test-windows: .venv/.dev
+	RIGSERVE_WINDOWS_BED=1 $(BIN)/pytest tests/windows
+	$(BIN)/python -m tests.windows.bed -m pytest -p tests.windows.cannot_run $(or $(ARGS),tests)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
