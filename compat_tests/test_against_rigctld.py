@@ -91,3 +91,18 @@ def test_both_give_the_same_replies(flags, script):
             if (reply := answer(ours.port, line)) != EXPECTED.get(line, real):
                 differences.append((line, real, reply))
     assert differences == []
+
+
+def labels(caps):
+    """Of the lines that are not indented. Ranges are labelled with the maker's own names."""
+    found = (line.partition(":")[0] for line in caps.splitlines() if line[:1].isalpha())
+    return [label for label in found if " ranges #" not in label]
+
+
+def test_dump_caps_has_rigctlds_labels_in_its_order():
+    about_hamlib_itself = r"Has (priv data|Init|Cleanup|Open|Close)|Tuning steps status"
+    unknown_to_rigserve = r"AGC levels|Spectrum .*"
+    with real_rigctld() as (_, theirs, _), Server("-m", 1) as ours:
+        real, own = (labels(answer(port, r"\dump_caps")) for port in (theirs, ours.port))
+    wanted = [x for x in real if not re.fullmatch(f"{about_hamlib_itself}|{unknown_to_rigserve}", x)]
+    assert [label for label in own if label in wanted] == wanted

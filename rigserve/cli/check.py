@@ -5,7 +5,9 @@ from pathlib import Path
 
 from rigserve.config.configure import configure
 from rigserve.config.flags import Parser
+from rigserve.config.raw import Diagnostics, Section
 from rigserve.config.station_file import read_station_file
+from rigserve.config.units import UNITS
 from rigserve.runtime.assemble import assemble
 
 
@@ -20,11 +22,35 @@ def main(argv: Sequence[str]) -> int:
         for warning in raw.diagnostics.warnings:
             print(f"warning: {warning}")
     assemble(config.radios)
-    for radio in config.radios:
+    _print_values(raw.station[0], "")
+    for radio, raw_radio in zip(config.radios, raw.radios, strict=True):
         where = f" on {radio.device} at {radio.serial.baud} baud" if radio.device else ""
         print(f"{radio.name}: {radio.model.title}{where}, rigctld port {radio.port}")
-        for antenna in radio.antennas:
+        _print_values(raw_radio.main, "  ")
+        _print_values(raw_radio.conf, "  conf.")
+        for antenna, section in zip(radio.antennas, raw_radio.antennas, strict=True):
             low, high = (end / 1e6 for end in antenna.range)
             print(f"  {antenna.name}: {antenna.device}, {low:g}-{high:g} MHz")
-    print("No mistakes found.")
+            _print_values(section, "    ")
+    doubted = " See the warnings above." * bool(raw.diagnostics.warnings)
+    print(f"No mistakes found.{doubted}")
     return 0
+
+
+def _print_values(section: Section, indent: str) -> None:
+    """Print each value that the file gives, as it was understood."""
+    parsed = section.read(Diagnostics())
+    for key, texts in section.texts.items():
+        found = parsed.get(key, texts[-1])  # a model's own keys are not parsed here
+        values = found if key in parsed and section.options[key].many else (found,)
+        print(f"{indent}{key} = {', '.join(_show(key, value) for value in values)}")
+
+
+def _show(key: str, value: object) -> str:
+    if key == "password":
+        return "(hidden)"
+    if key in UNITS:
+        return UNITS[key].show(value)
+    if isinstance(value, bool):
+        return str(value).lower()
+    return repr(value) if key == "separator" else str(value)

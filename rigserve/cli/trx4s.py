@@ -176,7 +176,7 @@ def list_channels() -> Job:
         print(firmware)
         _print_row(HEADER)
         for channel in CHANNELS:
-            name, rx, *rest = cells_of(channel, await radio.read(channel))
+            name, rx, *rest = cells_of(channel, await transfer.read_channel(radio, channel))
             _print_row((f"{name} *" if channel == selected else name, rx or "empty", *rest))
 
     return job

@@ -10,6 +10,7 @@ from rigserve_backends.errors import ConfigError
 
 from .options import ANTENNA, CONF, IGNORED_FLAGS, RADIO, STATION, Option
 from .raw import RawConfig, RawRadioConfig, Section
+from .rigctld_flags import tidy_flags, tidy_value
 from .schema import SIMULATE
 from .station_file import read_station_file
 from .values import near
@@ -31,7 +32,7 @@ class _InOrder(argparse.Action):
     def __call__(
         self, parser: object, namespace: argparse.Namespace, value: Any, flag: str | None = None
     ) -> None:
-        namespace.given = [*namespace.given, (self.const, flag, value if self.nargs != 0 else "1")]
+        namespace.given = [*namespace.given, (self.const, value if self.nargs != 0 else "1")]
 
 
 def make_parser(prog: str = "rigserve") -> Parser:
@@ -41,7 +42,7 @@ def make_parser(prog: str = "rigserve") -> Parser:
         description="Share a radio between station programs, as rigctld does.",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.set_defaults(given=[])
+    parser.set_defaults(given=[], warnings=[])
     add = parser.add_argument
     add("-V", "--version", action="version", version=f"rigserve {__version__}")
     add("-l", "--list", action="store_true", help="list the models")
@@ -59,14 +60,15 @@ def make_parser(prog: str = "rigserve") -> Parser:
             group.add_argument(
                 *option.flags,
                 action=_InOrder,
-                const=(scope, option.key),
+                const=(scope, option.key, option.flags[0]),
                 nargs=None if option.metavar else 0,
                 metavar=option.metavar,
                 help=option.help,
             )
     for flags, takes_value in IGNORED_FLAGS.items():
         nargs = None if takes_value else 0
-        add(*flags, action=_InOrder, const=("ignored", ""), nargs=nargs, help=argparse.SUPPRESS)
+        const = ("ignored", "", flags[0])
+        add(*flags, action=_InOrder, const=const, nargs=nargs, help=argparse.SUPPRESS)
     return parser
 
 
@@ -74,7 +76,9 @@ def parse_flags(
     parser: Parser, argv: Sequence[str], subcommands: Iterable[str] = ()
 ) -> argparse.Namespace:
     """Parse, with a hint for a misspelt flag or a misspelt one of `subcommands`."""
-    arguments, strays = parser.parse_known_args(argv)
+    tidy, warnings = tidy_flags(argv)
+    arguments, strays = parser.parse_known_args(tidy)
+    arguments.warnings = warnings
     if strays:
         word = strays[0].partition("=")[0]
         if not word.startswith("-"):
@@ -95,7 +99,8 @@ def raw_config_from(arguments: argparse.Namespace) -> RawConfig:
     else:
         raw = read_station_file(arguments.config)
         raw.station.append(station)
-    for (scope, key), flag, value in arguments.given:
+    raw.diagnostics.warnings += arguments.warnings
+    for (scope, key, flag), value in arguments.given:
         if scope == "ignored":
             raw.diagnostics.warnings.append(f"{flag} means nothing to rigserve and is ignored")
         elif key == "verbose":
@@ -127,11 +132,21 @@ def _add_to_radio(raw: RawConfig, scope: str, key: str, value: str) -> None:
         for pair in filter(None, value.split(",")):
             name, equals, text = pair.partition("=")
             if equals:
-                radio.conf.add(name.strip(), text)
+                _add_leniently(raw, radio.conf, name.strip(), text)
             else:
                 raw.diagnostics.mistakes.append(f"-C: {pair!r} is not KEY=VALUE")
     else:
-        radio.main.add(key, value)
+        _add_leniently(raw, radio.main, key, value)
+
+
+def _add_leniently(raw: RawConfig, section: Section, key: str, text: str) -> None:
+    """Take what rigctld takes, with a warning where that is not quite what was written."""
+    tidy = tidy_value(key, text)
+    if tidy != text:
+        outcome = "is ignored" if tidy is None else f"is taken as {tidy!r}"
+        raw.diagnostics.warnings.append(f"{section.label(key)}: {text!r} {outcome}")
+    if tidy is not None:
+        section.add(key, tidy)
 
 
 def _simulate_everything(raw: RawConfig) -> None:

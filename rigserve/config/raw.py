@@ -8,6 +8,9 @@ from typing import Any
 from rigserve_backends.errors import ConfigError
 
 from .options import Option
+from .units import doubts
+
+MAX_LINE = 500
 
 
 @dataclass
@@ -19,7 +22,13 @@ class Diagnostics:
 
     def raise_mistakes(self) -> None:
         if self.mistakes:
-            raise ConfigError("\n".join(dict.fromkeys(self.mistakes)))
+            raise ConfigError("\n".join(map(shorten, dict.fromkeys(self.mistakes))))
+
+
+def shorten(line: str) -> str:
+    """Cut the middle out of a message that quotes something absurdly long."""
+    half = MAX_LINE // 2
+    return line if len(line) <= MAX_LINE + 3 else f"{line[:half]}...{line[-half:]}"
 
 
 @dataclass
@@ -49,17 +58,25 @@ class Section:
                 continue
             try:
                 if option.many:
-                    parts = (part for text in self.texts[key] for part in text.split(","))
+                    parts = (part for text in self.texts[key] for part in _split_list(text))
                     found[key] = tuple(self._parse(option, part) for part in parts)
                 else:
                     found[key] = self._parse(option, self.texts[key][-1])
             except (ValueError, ConfigError) as error:
                 diagnostics.mistakes.append(f"{self.label(key)}: {error}")
+        many = frozenset(key for key, option in self.options.items() if option.many)
+        diagnostics.warnings += [f"{self.label(key)}: {why}" for key, why in doubts(found, many)]
         return found
 
     def _parse(self, option: Option, text: str) -> object:
         value = option.parse(text if option.verbatim else text.strip())
         return self.folder / value if isinstance(value, Path) else value
+
+
+def _split_list(text: str) -> list[str]:
+    """No list holds a bare number. That comes of a decimal comma, so the text is judged whole."""
+    parts = text.split(",")
+    return [text] if any(part.strip().isdigit() for part in parts) else parts
 
 
 class FieldValues:

@@ -23,10 +23,13 @@ _HOMES = (("at the top of the file", STATION), ("under [[radio]]", RADIO),
 def read_station_file(path: Path) -> RawConfig:
     text = read_text(path)
     try:
-        top = tomllib.loads(text)
+        return _Reader(path).station(tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
         raise ConfigError(f"{path}: {_explain(error, text)}") from error
-    return _Reader(path).station(top)
+    except RecursionError:
+        raise ConfigError(f"{path}: brackets or tables are nested too deeply") from None
+    except ValueError:  # Python converts no more than 4,300 digits
+        raise ConfigError(f"{path}: a number has thousands of digits") from None
 
 
 def _explain(error: tomllib.TOMLDecodeError, text: str) -> str:
@@ -43,6 +46,8 @@ def _explain(error: tomllib.TOMLDecodeError, text: str) -> str:
         cause = _BACKSLASH
     elif "overwrite" in str(error).lower() or "twice" in str(error):
         cause = "this is given twice (each radio needs [[radio]], with double brackets)"
+    elif re.match(r"\s*[\w.-]+\s*=\s*\d+,\d", line):
+        cause = "a comma in a number; use a decimal point, and no separator for thousands"
     elif re.match(r"\s*[\w-]+\s*=\s*[^\s\"'\[{]", line):
         cause = 'the value is no number, true or false; put text in "quotes"'
     else:
@@ -74,7 +79,7 @@ class _Reader:
             self._mistake(f"format: missing; make `format = {FORMAT}` the first line")
         elif str(version).strip() != str(FORMAT):
             raise ConfigError(
-                f"{self._path}: format: this rigserve reads format {FORMAT}, not {version!r}; "
+                f"{self._path}: format: this rigserve reads format {FORMAT}, not {version!r:.40}; "
                 "a higher one needs a newer rigserve"
             )
 

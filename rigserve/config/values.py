@@ -13,6 +13,8 @@ from rigserve_backends.link.address import TcpAddress, parse_address, parse_host
 
 from .schema import SIMULATE
 
+MAX_NUMBER = 1e12
+
 
 def near(word: str, choices: Iterable[str]) -> str:
     """A hint naming the closest choice, to end a message with; empty if none is close."""
@@ -37,10 +39,14 @@ speed = whole(50, 4_000_000)
 
 
 def number(text: str) -> float:
+    value = math.nan
     with contextlib.suppress(ValueError):
-        if math.isfinite(value := float(text)):
-            return value
-    raise ValueError(f"{text!r} is not a number" + ("; use a decimal point" * ("," in text)))
+        value = float(text)
+    if math.isnan(value):
+        raise ValueError(f"{text!r} is not a number" + ("; use a decimal point" * ("," in text)))
+    if abs(value) > MAX_NUMBER:
+        raise ValueError(f"{text!r} is too large a number")
+    return value
 
 
 def amount(text: str) -> float:
@@ -96,7 +102,8 @@ def ptt_type(text: str) -> str:
     return one_of("RIG", "RIGMICDATA", "RTS", "DTR", "NONE")(text)
 
 
-dcd_type = one_of("RIG", "DSR", "CTS", "CD", "PARALLEL", "CM108", "GPIO", "GPION", "NONE")
+DCD_TYPES = ("RIG", "DSR", "CTS", "CD", "PARALLEL", "CM108", "GPIO", "GPION", "NONE")
+dcd_type = one_of(*DCD_TYPES)
 
 
 def text(value: str) -> str:
@@ -106,8 +113,11 @@ def text(value: str) -> str:
 
 
 def name(value: str) -> str:
-    if not re.fullmatch(r"\w[\w.-]{0,39}", value):
-        raise ValueError(f"{value!r} is not a name of up to 40 letters, digits, `.`, `-` and `_`")
+    value = " ".join(value.split())
+    if not re.fullmatch(r"\w[\w. -]{0,39}", value):
+        raise ValueError(
+            f"{value!r} is not a name of up to 40 letters, digits, blanks, `.`, `-` and `_`"
+        )
     return value
 
 
@@ -163,7 +173,8 @@ def megahertz_range(value: str) -> tuple[int, int]:
     """Read `LOW-HIGH` in megahertz, and return both ends in hertz."""
     found = re.fullmatch(r"(\d+(?:\.\d*)?)\s*[-\N{EN DASH}]\s*(\d+(?:\.\d*)?)", value)
     if found:
-        low, high = (round(float(end) * 1e6) for end in found.groups())
+        low, high = (round(number(end) * 1e6) for end in found.groups())
         if 0 < low <= high:
             return low, high
-    raise ValueError(f"{value!r} is not a range in MHz like 7-7.3, with the low end first")
+    hint = "; use a decimal point, since a comma separates ranges" * ("," in value)
+    raise ValueError(f"{value!r} is not a range in MHz like 7-7.3, with the low end first{hint}")

@@ -1,7 +1,7 @@
 """Building and reading the RadioInfo datagram. No I/O."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from xml.parsers import expat
 from xml.sax.saxutils import escape
 
@@ -10,12 +10,16 @@ MAX_DATAGRAM = 8192
 FREQUENCY_UNIT = 10
 """Hertz."""
 
+APP = "rigserve"
+
 _ROOT = "RadioInfo"
 _NUMBER = re.compile(r"[0-9]{1,11}")
 
 
 @dataclass(frozen=True)
 class RadioInfo:
+    """What one datagram says of one radio."""
+
     radio_number: int
     frequency: int
     """In hertz, as is `tx_frequency`. 0 when the sender does not know it."""
@@ -25,13 +29,15 @@ class RadioInfo:
     split: bool = False
     transmitting: bool = False
     connected: bool = True
-    """Whether the sender is in touch with its radio. If not, the other values are old or 0."""
+    """Whether the sender is in touch with its radio. N1MM's "Manual" radio never is."""
+    app: str = field(default=APP, compare=False)
+    """The program that sent it."""
 
 
 def build(info: RadioInfo, station_name: str = "", radio_name: str = "") -> bytes:
     """Every element of N1MM's, in its order, since some listeners go by position."""
     fields = {
-        "app": "rigserve",
+        "app": APP,
         "StationName": station_name,
         "RadioNr": info.radio_number,
         "Freq": _in_units(info.frequency),
@@ -41,7 +47,7 @@ def build(info: RadioInfo, station_name: str = "", radio_name: str = "") -> byte
         "IsRunning": False,
         "FocusEntry": 0,
         "EntryWindowHwnd": 0,
-        "Antenna": 0,
+        "Antenna": -1,  # 0 to 15 would select an antenna
         "Rotors": "",
         "FocusRadioNr": info.radio_number,
         "IsStereo": False,
@@ -87,6 +93,7 @@ def parse(data: bytes) -> RadioInfo | None:
             split=_truth(fields.get("IsSplit") or "False"),
             transmitting=_truth(fields.get("IsTransmitting") or "False"),
             connected=_truth(fields.get("IsConnected") or "True"),
+            app=fields.get("app", ""),
         )
     except (ValueError, expat.ExpatError):
         return None

@@ -17,11 +17,15 @@ from rigserve_backends.model import Attachment, Model
 from rigserve_backends.specs import Band, Specs
 from rigserve_backends.vocabulary import Mode, Ptt, Split, Vfo
 
-from .datagram import MAX_DATAGRAM, RadioInfo, parse
+from .datagram import APP, MAX_DATAGRAM, RadioInfo, parse
 
 QUIET_AFTER = 25.0
 """Seconds. N1MM repeats itself every 10, so this forgives one lost datagram."""
 
+_WHY_UNHEARD = (
+    "; a broadcast or another machine is heard only with -T, and another program on the same "
+    "port may take the datagrams"
+)
 _MODES = {mode.name: mode for mode in (Mode.CW, Mode.USB, Mode.LSB, Mode.RTTY, Mode.AM, Mode.FM)}
 _OTHER_MODE = Mode.PKTUSB
 """For the names of digital modes, of which there is no list."""
@@ -31,17 +35,17 @@ log = logging.getLogger(__name__)
 
 
 class RadioInfoDriver(Driver):
-    """It can be neither asked nor told anything."""
+    """Holds what the datagrams say, as a radio's state. It cannot be read from or written to."""
 
     def __init__(self) -> None:
         super().__init__(_SPECS)
         self.remembered = {FREQ[Vfo.A], FREQ[Vfo.B], MODE[Vfo.A], VFO, SPLIT, PTT}
         self.state.assume(VFO, Vfo.A)
-        self._absence: str | None = "no RadioInfo datagram has come yet"
+        self._offline_reason: str | None = f"no RadioInfo datagram has come yet{_WHY_UNHEARD}"
 
     async def start(self) -> None:
-        if self._absence is not None:
-            raise NoAnswer(self._absence)
+        if self._offline_reason is not None:
+            raise NoAnswer(self._offline_reason)
 
     def take(self, info: RadioInfo) -> None:
         split = info.tx_frequency != info.frequency
@@ -51,10 +55,10 @@ class RadioInfoDriver(Driver):
         self.state.store(SPLIT, Split(split, Vfo.B if split else Vfo.A))
         self.state.store(PTT, Ptt.ON if info.transmitting else Ptt.OFF)
         self.health.answered_at = trio.current_time()
-        self._absence = None
+        self._offline_reason = None
 
-    def lose(self, reason: str) -> NoAnswer:
-        self._absence = self.health.last_error = reason
+    def mark_offline(self, reason: str) -> NoAnswer:
+        self._offline_reason = self.health.last_error = reason
         # Or a logger that died in mid-over would keep the operator from parking the antenna.
         self.state.forget(PTT)
         return NoAnswer(reason)
@@ -71,7 +75,7 @@ MODEL = Model(
 
 
 class Listener:
-    """Judges datagrams, and takes the radio offline when they stop."""
+    """Passes on the datagrams that are meant for a radio, and takes it offline when they stop."""
 
     def __init__(self, radio: Radio, rules: AccessRules, radio_number: int) -> None:
         assert isinstance(radio.driver, RadioInfoDriver)
@@ -80,31 +84,35 @@ class Listener:
         self._rules = rules
         self._radio_number = radio_number
         self._quiet_at = math.inf
-        self._complaints = Throttle(log, logging.WARNING, every=600)
+        self._warnings = Throttle(log, logging.WARNING, every=600)
 
     def receive(self, data: bytes, host: str) -> None:
         address = peer_address(host)
         if self._rules.rights_without_password(address) is not Rights.CONTROL:
-            self._complaints.log("ignoring datagrams from %s; --allow would admit it", address)
+            self._warnings.log("ignoring datagrams from %s; --allow would admit it", address)
             return
         info = parse(data)
         if info is None or info.radio_number != self._radio_number:
             return
-        if info.connected and info.frequency:
+        # A logger without a radio sends the frequency that the operator typed. rigserve without
+        # its radio only repeats the last one.
+        if info.frequency and (info.connected or info.app != APP):
             self._driver.take(info)
             self._quiet_at = trio.current_time() + QUIET_AFTER
         else:
-            self._lose("the logger is not in touch with its radio")
+            self._go_offline("the logger is not in touch with its radio")
 
     async def watch(self) -> None:
         while True:
             await trio.sleep_until(min(self._quiet_at, trio.current_time() + QUIET_AFTER))
             if trio.current_time() >= self._quiet_at:
-                self._lose(f"no RadioInfo datagram has come for {QUIET_AFTER:g} s")
+                self._go_offline(
+                    f"no RadioInfo datagram has come for {QUIET_AFTER:g} s{_WHY_UNHEARD}"
+                )
 
-    def _lose(self, reason: str) -> None:
+    def _go_offline(self, reason: str) -> None:
         self._quiet_at = math.inf
-        self._radio.go_offline(self._driver.lose(reason))
+        self._radio.go_offline(self._driver.mark_offline(reason))
 
 
 async def listen_radioinfo(

@@ -15,7 +15,7 @@ from .datagram import RadioInfo, build
 
 REPEAT_EVERY = 5.0
 """Seconds. Listeners count on one datagram in 10, and one may be lost."""
-SHORTEST_GAP = 0.05
+MIN_INTERVAL = 0.05
 """Seconds between datagrams while the dial spins."""
 LOOK_UP_EVERY = 60.0
 
@@ -84,7 +84,7 @@ async def _announce(
         sent = current()
         await sock.sendto(build(sent, station, radio.model.label), address)
         with trio.move_on_after(REPEAT_EVERY) as quiet:
-            await trio.sleep(SHORTEST_GAP)
+            await trio.sleep(MIN_INTERVAL)
             while current() == sent:
                 await radio.changes.wait()
         if quiet.cancelled_caught and trio.current_time() >= until:

@@ -30,7 +30,7 @@ from .command import Argument
 
 T = TypeVar("T")
 
-LARGEST = 10**12
+MAX_NUMBER = 10**12
 MAX_PAUSE = 3600
 
 VFO_WORDS = frozenset(VFO_BY_WORD) | RELATIVE_VFO_WORDS
@@ -41,7 +41,7 @@ _HEX_BYTES = re.compile(r"(0?x[0-9A-Fa-f]{2}[ :;,]?)+")
 _TERMINATORS = {"CR": b"\r", "LF": b"\n", "ICOM": b"\xfd"}
 
 
-def number(word: str, low: float = -LARGEST, high: float = LARGEST) -> float:
+def number(word: str, low: float = -MAX_NUMBER, high: float = MAX_NUMBER) -> float:
     """Clients that format by their locale send a decimal comma."""
     if not _NUMBER.fullmatch(word):
         raise InvalidArgument(f"{word!r} is not a number")
@@ -51,14 +51,14 @@ def number(word: str, low: float = -LARGEST, high: float = LARGEST) -> float:
     return value
 
 
-def whole(word: str, low: float = -LARGEST, high: float = LARGEST) -> int:
+def whole(word: str, low: float = -MAX_NUMBER, high: float = MAX_NUMBER) -> int:
     value = number(word, low, high)
     if not value.is_integer():
         raise InvalidArgument(f"{word} is not a whole number")
     return int(value)
 
 
-def integer(name: str, low: float = 0, high: float = LARGEST) -> Argument:
+def integer(name: str, low: float = 0, high: float = MAX_NUMBER) -> Argument:
     return Argument(name, lambda word: whole(word, low, high))
 
 
@@ -115,32 +115,50 @@ def _raw_or_hex(line: str) -> bytes:
     return raw_bytes(line)
 
 
+def _morse(line: str) -> str:
+    """Any kind of blank parts words. Some clients send a C string's NUL."""
+    return re.sub("[\t\v\f]", " ", line.replace("\0", ""))
+
+
+def numbered(name: str, meanings: Mapping[int, T]) -> Argument:
+    """A choice by number, however that is written: `1`, `01`, `+1` or `1.0`."""
+
+    def parse(word: str) -> T:
+        if not _NUMBER.fullmatch(word) or (value := whole(word)) not in meanings:
+            raise InvalidArgument(f"{word!r} is not a valid {name}")
+        return meanings[value]
+
+    return Argument(name, parse)
+
+
 def switch(name: str) -> Argument:
-    return one_of(name, {"0": False, "1": True})
+    return numbered(name, {0: False, 1: True})
 
 
 VFO = one_of("VFO", {word: word for word in VFO_WORDS} | {"1": "VFOA"})
 FREQUENCY = Argument("Hz", lambda word: int(number(word, 1)))
 MODE = one_of("mode", MODE_BY_WORD)
 PASSBAND = integer("passband", -1)
-OFFSET = integer("Hz", -LARGEST)
-PTT = _by_value("0-3", Ptt)
+OFFSET = integer("Hz", -MAX_NUMBER)
+PTT = numbered("0-3", {ptt.value: ptt for ptt in Ptt})
 LEVEL = one_of("level", Level.__members__)
 LEVEL_VALUE = Argument("value", lambda word: METER_BY_WORD.get(word) or number(word))
 FUNC = one_of("function", Func.__members__)
-FUNC_STATE = Argument("0/1", lambda word: bool(whole(word, 0)))
+FUNC_STATE = integer("0/1")
 PARM = one_of("parameter", Parm.__members__)
 PARM_VALUE = Argument("value", number)
 VFO_OP = one_of("operation", VfoOp.__members__)
 SCAN = one_of("kind", Scan.__members__)
-RESET = _by_value("kind", Reset)
+RESET = numbered("kind", {kind.value: kind for kind in Reset})
 SHIFT = one_of("shift", {shift.value: shift for shift in Shift} | dict.fromkeys("0=", Shift.NONE))
-POWER = one_of("0-2", {"0": False, "1": True, "2": False})
+POWER = numbered("0-2", {0: False, 1: True, 2: False, 4: True})
+"""Hamlib's off, on, standby and operate."""
 FRACTION = Argument("0..1", lambda word: number(word, 0, 1))
 SECONDS = Argument("seconds", lambda word: number(word, 0, MAX_PAUSE))
 SOCKET = Argument("socket", lambda word: whole(word, 0), default="0")
 CLOCK = Argument("time", _clock)
 SEPARATOR = Argument("character", _separator)
+MORSE = Argument("text", _morse, rest=True, may_be_blank=True)
 RAW_WORD = Argument("bytes", raw_bytes)
 RAW_LINE = Argument("bytes", raw_bytes, rest=True)
 RAW_OR_HEX = Argument("bytes", _raw_or_hex, rest=True)

@@ -12,6 +12,8 @@ Handler = Callable[..., Awaitable[Values | None]]
 
 @dataclass(frozen=True)
 class Argument:
+    """One argument of a command, and how to read it."""
+
     name: str
     parse: Callable[[str], object]
     """Raises `InvalidArgument`."""
@@ -20,6 +22,9 @@ class Argument:
     default: str | None = None
     """What it is when the line ends before it."""
     secret: bool = False
+    """It is neither echoed nor logged."""
+    may_be_blank: bool = False
+    """Blanks alone are a value, rather than padding before a missing one."""
 
 
 class VfoWord(Enum):
@@ -34,6 +39,8 @@ class VfoWord(Enum):
 
 
 class Trait(Flag):
+    """What the server must know of a command in order to run it and lay out its reply."""
+
     NONE = 0
     WAITS = auto()
     """It may take long, so the connection is watched meanwhile."""
@@ -51,6 +58,8 @@ class Trait(Flag):
 
 @dataclass(frozen=True, eq=False)
 class Command:
+    """One row of the command table: a command's names, handler, arguments and reply."""
+
     short: str
     name: str
     """The long name. Either this or `short` may be empty."""
@@ -67,7 +76,10 @@ class Command:
 
 @dataclass(slots=True)
 class Request:
-    """With an `error` it is answered and not run; only then may `command` be None."""
+    """One command as a client sent it.
+
+    With an `error` it is answered and not run; only then may `command` be None.
+    """
 
     command: Command | None = None
     prefix: str = ""

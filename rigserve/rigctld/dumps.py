@@ -112,7 +112,7 @@ def dump_state(radio: Radio, *, tail: bool) -> list[str]:
 
 def _tail(radio: Radio) -> Iterator[str]:
     specs = radio.specs
-    rated = any(band.max_watts for band in specs.transmit)
+    rated = _has_rating(radio)
     yield f"vfo_ops={VfoOp.mask(offered(items.VFO_OP, radio.can_do)):#x}"
     yield f"ptt_type={_ptt_type(radio):#x}"
     yield f"targetable_vfo={_FREQUENCY_AND_MODE:#x}"
@@ -145,51 +145,67 @@ def _tones(tones: Iterable[int]) -> str:
 
 
 def _abilities(radio: Radio) -> Iterator[tuple[str, bool]]:
+    """In rigctld's order: CQRLOG stops reading at `Can send Voice`."""
+
+    def settings(table: Mapping[str, Iterable[items.AnyItem]]) -> Iterator[tuple[str, bool]]:
+        for name, these in table.items():
+            yield f"set {name}", any(map(radio.can_write, these))
+            yield f"get {name}", any(map(radio.can_read, these))
+
+    yield from (("set Conf", True), ("get Conf", True))
+    yield from settings(
+        {"Frequency": items.FREQ.values(), "Mode": items.MODE.values(), "VFO": [items.VFO]}
+    )
     yield "set PTT", radio.can_key
     yield "get PTT", radio.can_key or radio.can_read(items.PTT)
     yield "get DCD", radio.can_read(items.DCD)
-    yield "get Info", radio.can_read(items.INFO)
+    yield from settings(
+        {
+            "Repeater Duplex": [items.SHIFT],
+            "Repeater Offset": [items.OFFSET],
+            "Split Freq": [items.FREQ[Vfo.B]],
+            "Split Mode": [items.MODE[Vfo.B]],
+            "Split VFO": [items.SPLIT],
+            "Tuning Step": [items.STEP],
+            "RIT": [items.RIT],
+            "XIT": [items.XIT],
+            "CTCSS": [items.CTCSS_TONE],
+            "DCS": [items.DCS_CODE],
+            "CTCSS Squelch": [items.CTCSS_SQUELCH],
+            "DCS Squelch": [items.DCS_SQUELCH],
+            "Power Stat": [items.POWER],
+        }
+    )
+    yield "Reset", any(map(radio.can_do, items.RESET.values()))
+    yield "get Ant", radio.can_read(items.ANTENNA)
+    yield "set Ant", radio.can_write(items.ANTENNA)
+    yield from settings(
+        {
+            "Transceive": [],
+            "Func": items.FUNC.values(),
+            "Level": items.LEVEL.values(),
+            "Param": items.PARM.values(),
+        }
+    )
+    yield "send DTMF", radio.can_do(items.SEND_DTMF)
+    yield "recv DTMF", radio.can_do(items.RECEIVE_DTMF)
+    yield "send Morse", radio.can_do(items.SEND_MORSE)
+    yield "stop Morse", radio.can_do(items.STOP_MORSE)
+    yield "wait Morse", radio.can_do(items.SEND_MORSE)
+    yield "send Voice", radio.can_do(items.SEND_VOICE)
+    yield "decode Events", False
     yield "set Bank", radio.can_write(items.BANK)
-    settings: dict[str, Iterable[items.AnyItem]] = {
-        "Frequency": items.FREQ.values(),
-        "Mode": items.MODE.values(),
-        "VFO": [items.VFO],
-        "Split Freq": [items.FREQ[Vfo.B]],
-        "Split Mode": [items.MODE[Vfo.B]],
-        "Split VFO": [items.SPLIT],
-        "Repeater Duplex": [items.SHIFT],
-        "Repeater Offset": [items.OFFSET],
-        "Tuning Step": [items.STEP],
-        "RIT": [items.RIT],
-        "XIT": [items.XIT],
-        "CTCSS": [items.CTCSS_TONE],
-        "DCS": [items.DCS_CODE],
-        "CTCSS Squelch": [items.CTCSS_SQUELCH],
-        "DCS Squelch": [items.DCS_SQUELCH],
-        "Power Stat": [items.POWER],
-        "Ant": [items.ANTENNA],
-        "Func": items.FUNC.values(),
-        "Level": items.LEVEL.values(),
-        "Param": items.PARM.values(),
-        "Mem": [items.MEMORY],
-    }
-    for name, these in settings.items():
-        yield f"set {name}", any(map(radio.can_write, these))
-        yield f"get {name}", any(map(radio.can_read, these))
-    actions: dict[str, Iterable[items.AnyAction]] = {
-        "Reset": items.RESET.values(),
-        "send DTMF": [items.SEND_DTMF],
-        "recv DTMF": [items.RECEIVE_DTMF],
-        "send Morse": [items.SEND_MORSE],
-        "stop Morse": [items.STOP_MORSE],
-        "send Voice": [items.SEND_VOICE],
-        "set Channel": [items.WRITE_CHANNEL],
-        "get Channel": [items.READ_CHANNEL],
-        "ctl Mem/VFO": items.VFO_OP.values(),
-        "Scan": items.SCAN.values(),
-    }
-    for name, those in actions.items():
-        yield name, any(map(radio.can_do, those))
+    yield from settings({"Mem": [items.MEMORY]})
+    yield "set Channel", radio.can_do(items.WRITE_CHANNEL)
+    yield "get Channel", radio.can_do(items.READ_CHANNEL)
+    yield "ctl Mem/VFO", any(map(radio.can_do, items.VFO_OP.values()))
+    yield "Scan", any(map(radio.can_do, items.SCAN.values()))
+    yield "get Info", radio.can_read(items.INFO)
+    yield from (("get power2mW", _has_rating(radio)), ("get mW2power", _has_rating(radio)))
+
+
+def _has_rating(radio: Radio) -> bool:
+    return any(band.max_watts for band in radio.specs.transmit)
 
 
 def _caps(radio: Radio) -> Iterator[str]:
@@ -197,8 +213,13 @@ def _caps(radio: Radio) -> Iterator[str]:
     yield f"Caps dump for model: {model.number}"
     yield f"Model name:\t{model.label}"
     yield f"Mfg name:\t{model.maker}"
+    yield f"Hamlib version:\tHamlib 4.7.2 protocol, served by rigserve {__version__}"
     yield f"Backend version:\trigserve {__version__}"
+    yield "Backend copyright:\tSee rigserve's licence"
+    yield "Backend status:\tBeta"
+    yield f"Rig type:\t{'Transceiver' if radio.transmit_bands else 'Receiver'}"
     yield f"PTT type:\t{_PTT_TYPE_NAMES[_ptt_type(radio)]}"
+    yield f"DCD type:\t{'Rig capable' if radio.can_read(items.DCD) else 'None'}"
     yield f"Port type:\t{_PORT_TYPES[model.attachment]}"
     if model.speeds:
         line = model.serial
@@ -206,7 +227,13 @@ def _caps(radio: Radio) -> Iterator[str]:
             f"Serial speed: {min(model.speeds)}..{max(model.speeds)} baud, "
             f"{line.data_bits}{line.parity[0]}{line.stop_bits}, ctrl={line.handshake}"
         )
-    yield "Has targetable VFO: Y"
+    timing = model.timing
+    yield (
+        f"Write delay: {timing.byte_gap * 1000:.0f}mS, timeout {timing.timeout * 1000:.0f}mS, "
+        f"{timing.retries} retry"
+    )
+    yield f"Post Write delay: {timing.guard * 1000:.0f}mS"
+    yield from ("Has targetable VFO: Y", "Has async data support: N", "Announce: 0x0")
     for name, most in (
         ("RIT", specs.max_rit),
         ("XIT", specs.max_xit),
@@ -215,19 +242,21 @@ def _caps(radio: Radio) -> Iterator[str]:
         yield f"Max {name}: -{most / 1000:.3f}kHz/+{most / 1000:.3f}kHz"
     for name, gains in (("Preamp", specs.preamps), ("Attenuator", specs.attenuators)):
         yield f"{name}: {' '.join(f'{gain}dB' for gain in gains) or 'None'}"
-    yield f"CTCSS:{_tones(specs.ctcss_tones) or ' None'}"
-    yield f"DCS: {' '.join(map(str, specs.dcs_codes)) or 'None'}"
+    tones, codes = specs.ctcss_tones, specs.dcs_codes
+    yield f"CTCSS:{_tones(tones)} Hz, {len(tones)} tones" if tones else "CTCSS: None"
+    yield f"DCS: {' '.join(map(str, codes))}, {len(codes)} codes" if codes else "DCS: None"
     for name, table in _TABLES:
         for verb, can in (("Get", radio.can_read), ("Set", radio.can_write)):
             yield f"{verb} {name}: " + spaced(
                 word.name + (choices.level_span(radio, word) if isinstance(word, Level) else "")
                 for word in offered(table, can)
             )
+        yield f"Extra {name.removesuffix('s')}s:"
     yield f"Mode list: {choices.modes(radio)} "
     yield f"VFO list: {choices.vfos(radio)}"
     yield f"VFO Ops: {choices.doable(items.VFO_OP)(radio)}"
     yield f"Scan Ops: {choices.doable(items.SCAN)(radio)}"
-    yield "Memories:"
+    yield from ("Number of banks:\t0", "Memory name desc size:\t0", "Memories:")
     if specs.memories:
         yield f"\t{specs.memories[0]}..{specs.memories[-1]}:   \tMEM"
     for side, bands in (("TX", radio.transmit_bands), ("RX", radio.receive_bands)):
@@ -243,8 +272,9 @@ def _caps(radio: Radio) -> Iterator[str]:
     yield from (f"\t{hertz(width)}:   \t{mode_names(these)} " for these, width in _filters(radio))
     yield from bandwidth_table(radio)
     yield from (f"Can {name}:\t{'Y' if can else 'N'}" for name, can in _abilities(radio))
+    yield from ("", "Overall backend warnings: 0")
 
 
 def dump_caps(radio: Radio) -> str:
-    """For people to read. The radio need not be running."""
+    """Programs parse this too, so its labels are rigctld's. The radio need not be running."""
     return "".join(f"{line}\n" for line in _caps(radio))

@@ -12,6 +12,8 @@ def _cannot_halt() -> None:
 
 @dataclass(frozen=True)
 class RigctldOptions:
+    """The settings of one rigctld port."""
+
     vfo_mode: bool = False
     """Whether connections start in VFO mode."""
     separator: str = "\n"

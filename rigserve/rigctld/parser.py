@@ -23,7 +23,7 @@ _PREFIXES = frozenset(string.punctuation) - frozenset("\\_#()")
 _STRAY_ARGUMENT = re.compile(r"[-+]?[0-9]|(?![AL]O)[A-Z][A-Za-z]|currVFO|otherVFO")
 """The start of a word that, after a command on the same line, is no further command."""
 _LIKE_A_COMMAND = re.compile(
-    r"[!-/:-@^`|~]?(\\(?!0x).*|[a-z_]+|[A-Z][0-9.]*|[\x80-\xff])|[AL]OS|#.*", re.DOTALL
+    r"[!-/:-@^`|~]?(\\(?!0x).*|[a-z_]+|b[^a-z]+|[A-Z][0-9.]*|[\x80-\xff])|[AL]OS|#.*", re.DOTALL
 )
 """A word that, on a later line, is not taken for a missing argument."""
 
@@ -33,10 +33,10 @@ class _Incomplete(Exception):
 
 
 class Grammar:
-    """A command table, indexed."""
+    """Looks commands up by their short and long names."""
 
-    def __init__(self, commands: Iterable[Command], longest: int) -> None:
-        self.longest = longest
+    def __init__(self, commands: Iterable[Command], max_length: int) -> None:
+        self.max_length = max_length
         self.by_short: dict[str, Command] = {}
         self.by_name: dict[str, Command] = {}
         for command in commands:
@@ -73,7 +73,10 @@ class _Cursor:
 
 
 class Parser:
-    """Its caller takes one request at a time, since running one can change how the next reads."""
+    """Turns one connection's bytes into requests.
+
+    Its caller takes one request at a time, since running one can change how the next reads.
+    """
 
     def __init__(self, grammar: Grammar, *, vfo_mode: bool = False) -> None:
         self.vfo_mode = vfo_mode
@@ -100,7 +103,7 @@ class Parser:
         """Pass over whatever is on the same line as the last request, even if it comes later."""
         self._dropping = self._mid_line
 
-    def scout(self) -> Self:
+    def lookahead(self) -> Self:
         """A parser for looking ahead, which leaves this one where it is."""
         return copy.copy(self)
 
@@ -112,15 +115,15 @@ class Parser:
         self._pass_padding()
         if not self.backlog:
             return None
-        longest = self._grammar.longest
-        cursor = _Cursor(self._text, self._at, self._at + min(self.backlog, longest + 1))
+        max_length = self._grammar.max_length
+        cursor = _Cursor(self._text, self._at, self._at + min(self.backlog, max_length + 1))
         request = Request()
         try:
             self._read(cursor, request)
         except _Incomplete:
-            if self.backlog > longest:
-                request = Request(error=LimitExceeded(f"a command is over {longest} bytes long"))
-                cursor.at = self._at + longest
+            if self.backlog > max_length:
+                request = Request(error=LimitExceeded(f"a command is over {max_length} bytes long"))
+                cursor.at = self._at + max_length
             elif self.finished:
                 request.error = InvalidArgument("an argument is missing")
             else:
@@ -219,6 +222,9 @@ def _read_arguments(cursor: _Cursor, request: Request, command: Command) -> None
 
 def _read_word(cursor: _Cursor, argument: Argument) -> str:
     if cursor.line_is_over():
+        if argument.may_be_blank and cursor.peek(_BLANKS).strip("\0"):
+            blanks = cursor.take(_BLANKS)
+            return blanks[1:] or blanks
         if argument.default is not None:
             return argument.default
         line_end = cursor.at

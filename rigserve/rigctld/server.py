@@ -22,14 +22,14 @@ from rigserve_backends.vocabulary import Ptt
 from . import replies
 from .command import Command, Request, Trait, Values, VfoWord
 from .errors import AccessDenied, LimitExceeded, PasswordNeeded
-from .events import Subscription
+from .events import EventFeed, Subscription
 from .handlers import connection as connection_handlers
 from .handlers import transmit
 from .options import RigctldOptions
 from .parser import Parser
 from .session import Port, Session
 from .table import GRAMMAR
-from .tracing import Censor
+from .tracing import PasswordFilter
 
 log = logging.getLogger(__name__)
 
@@ -41,13 +41,14 @@ def rigctld_service(
         radio,
         gatekeeper,
         options or RigctldOptions(),
+        EventFeed(radio),
         faults=Throttle(log, logging.ERROR, every=60),
-        complaints=Throttle(log, logging.WARNING, every=60),
+        warnings=Throttle(log, logging.WARNING, every=60),
     )
 
     async def serve(connection: Connection) -> None:
         async with trio.open_nursery() as nursery:
-            await _Conversation(port, connection, nursery).run()
+            await _CommandLoop(port, connection, nursery).run()
             nursery.cancel_scope.cancel()
 
     return Service(
@@ -69,25 +70,27 @@ def _unkeys(request: Request) -> bool:
 def _outlives_a_reset(request: Request) -> bool:
     """A key is run only to be refused, so that its unkey does not end another's over."""
     handlers = (transmit.set_ptt, transmit.stop_tx, transmit.stop_morse)
+    if _runs(request, transmit.send_morse):
+        return request.values[0] in transmit.STOP_TEXTS
     return any(_runs(request, handler) for handler in handlers)
 
 
-class _Inbox:
-    """The parser as a `ClientSession` sees it, and a look at the commands that wait in it."""
+class _InputBuffer:
+    """Feeds a client's bytes to the parser, and looks ahead at the commands that wait there."""
 
     def __init__(self, parser: Parser, client: Client) -> None:
         self._parser = parser
         self._client = client
-        self._censor = Censor()
-        self._scouts: list[Parser] = []
+        self._password_filter = PasswordFilter()
+        self._lookaheads: list[Parser] = []
         self._fed = Changes()
 
     def feed(self, data: bytes) -> None:
         if log.isEnabledFor(TRACE):
-            log.log(TRACE, "%s < %r", self._client, self._censor.clean(data))
+            log.log(TRACE, "%s < %r", self._client, self._password_filter.clean(data))
         self._parser.feed(data)
-        for scout in self._scouts:
-            scout.feed(data)
+        for lookahead in self._lookaheads:
+            lookahead.feed(data)
             self._fed.notify()
 
     @property
@@ -95,18 +98,20 @@ class _Inbox:
         return self._parser.backlog
 
     def holds_goodbye(self) -> bool:
-        return any(_runs(request, connection_handlers.leave) for request in self._parser.scout())
+        return any(
+            _runs(request, connection_handlers.leave) for request in self._parser.lookahead()
+        )
 
     async def wait_for_unkey(self) -> None:
-        scout = self._parser.scout()
-        self._scouts.append(scout)
+        lookahead = self._parser.lookahead()
+        self._lookaheads.append(lookahead)
         try:
-            await self._fed.wait_for(lambda: any(map(_unkeys, scout)))
+            await self._fed.wait_for(lambda: any(map(_unkeys, lookahead)))
         finally:
-            self._scouts.remove(scout)
+            self._lookaheads.remove(lookahead)
 
 
-class _Conversation:
+class _CommandLoop:
     """Takes one client's commands in order, and gives each its reply."""
 
     def __init__(self, port: Port, connection: Connection, nursery: trio.Nursery) -> None:
@@ -114,8 +119,8 @@ class _Conversation:
         client = Client(connection.name, "rigctld", may_control=rights is Rights.CONTROL)
         parser = Parser(GRAMMAR, vfo_mode=port.options.vfo_mode)
         self._nursery = nursery
-        self._inbox = _Inbox(parser, client)
-        client_session = ClientSession(radio, connection, client, self._inbox)
+        self._input = _InputBuffer(parser, client)
+        client_session = ClientSession(radio, connection, client, self._input)
         client_session.traces_input = False
         self._session = Session(
             port,
@@ -124,7 +129,7 @@ class _Conversation:
             connection.address,
             client_session,
             parser,
-            Subscription(radio, client_session),
+            Subscription(port.events, client_session),
             separator=port.options.separator,
             logged_in=port.gatekeeper.password is None,
         )
@@ -192,7 +197,7 @@ class _Conversation:
         async def watch() -> None:
             with scope:
                 await radio.changes.wait_for(lambda: radio.holds_key_of(client))
-                await self._inbox.wait_for_unkey()
+                await self._input.wait_for_unkey()
                 if not scope.cancel_called:
                     radio.cancel_keys(client)  # the `T 0` itself still runs, in its turn
 

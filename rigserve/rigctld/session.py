@@ -9,23 +9,28 @@ from rigserve.station.clients import Client
 from rigserve.station.logs import Throttle
 from rigserve.station.radio import Radio
 
-from .events import Subscription
+from .events import EventFeed, Subscription
 from .options import RigctldOptions
 from .parser import Parser
 
 
 @dataclass
 class Port:
+    """What all the connections to one rigctld port share."""
+
     radio: Radio
     gatekeeper: Gatekeeper
     options: RigctldOptions
+    events: EventFeed
     faults: Throttle
-    complaints: Throttle
+    warnings: Throttle
     twiddle: int = 0
 
 
 @dataclass
 class Session:
+    """The state of one connection, which every handler is given."""
+
     port: Port
     radio: Radio
     client: Client

@@ -105,3 +105,11 @@ async def test_a_quiet_logger_leaves_the_antenna_to_the_operator(autojump_clock)
         assert tower.device.frequency == 18_100_000
         await send(radioinfo(24_900_000))
         assert tower.device.frequency == 24_900_000
+
+
+async def test_a_loggers_manual_radio_is_followed(autojump_clock):
+    async with following() as (_, tower, send):
+        await send(radioinfo(21_020_000, app="N1MM", IsConnected=False))
+        assert tower.device.frequency == 21_020_000
+        await send(radioinfo(28_020_000, app="rigserve", IsConnected=False))
+        assert tower.device.frequency == 21_020_000

@@ -1,6 +1,7 @@
 """The tool's commands, judged by the simulator's EEPROM."""
 
 import os
+import re
 import signal
 from pathlib import Path
 
@@ -203,3 +204,34 @@ async def test_over_tcp_with_shorter_guard_times(nursery):
         argv = ["-r", port, "-C", "write_delay=0,post_write_delay=0", "import", str(CSV)]
         assert await trio.to_thread.run_sync(main, argv) == 0
         assert b.device.stored(10) == b"0430.0000 N 3 0440.0000"
+
+
+@pytest.mark.parametrize("fault", ["flipped bit", "dropout"])
+async def test_a_backup_is_true_over_a_poor_line(autojump_clock, tmp_path, monkeypatch, fault):
+    monkeypatch.setattr(trx4s, "EEPROM_SIZE", 16)
+    async with wired_driver("trx4s", start=False) as b, trio.open_nursery() as nursery:
+
+        async def back_up():
+            await trx4s.run_job(b.link, TRX4S.timing, trx4s.back_up(tmp_path / "b"))
+            return (tmp_path / "b").read_text()
+
+        async def drop_out():
+            await trio.sleep(2)
+            b.wire.unplug()
+            await trio.sleep(0.3)
+            b.wire.plug()
+
+        def flip_once(data, start):
+            if not spoilt and (found := re.search(rb"0003\W+\w(\d)", data)):
+                at = found.start(1)
+                data = data[:at] + bytes([data[at] ^ 1]) + data[at + 1 :]
+                spoilt.append(data)
+            deliver(data, start)
+
+        true_copy, spoilt, deliver = await back_up(), [], b.wire._toward_computer
+        if fault == "dropout":
+            nursery.start_soon(drop_out)
+        else:
+            monkeypatch.setattr(b.wire, "_toward_computer", flip_once)
+        assert await back_up() == true_copy
+        assert spoilt or fault == "dropout"

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from rigserve.rigctld.parser import Parser
 from rigserve.rigctld.table import COMMANDS, GRAMMAR
-from rigserve.rigctld.tracing import Censor
+from rigserve.rigctld.tracing import PasswordFilter
 from rigserve_backends.hamlib_words import raw_bytes, raw_text
 from tests.support.feeding import cuts, in_pieces
 
@@ -24,7 +24,7 @@ def parse(pieces, **options):
     for piece in pieces:
         parser.feed(piece)
         found += map(describe, parser)
-        assert parser.backlog <= GRAMMAR.longest
+        assert parser.backlog <= GRAMMAR.max_length
     return found
 
 
@@ -154,7 +154,7 @@ def test_the_end_of_input_leaves_nothing_over(pieces):
 )
 def test_the_censor_hides_a_password_wherever_it_is_cut(command):
     for pieces in cuts(command + b"open sesame\nf\n"):
-        assert b"".join(map(Censor().clean, pieces)) == command + b"(hidden)\nf\n"
+        assert b"".join(map(PasswordFilter().clean, pieces)) == command + b"(hidden)\nf\n"
 
 
 @given(st.binary(), st.booleans())

@@ -43,7 +43,7 @@ async def client_version(session: Session, word: str) -> Values:
 async def password(session: Session, attempt: bytes) -> None:
     check = session.port.gatekeeper.password
     if check is not None and not await check.accepts(session.address, attempt):
-        session.port.complaints.log("%s gave a wrong password", session.address)
+        session.port.warnings.log("%s gave a wrong password", session.address)
         raise WrongPassword("the password is wrong")
     session.logged_in = True
 

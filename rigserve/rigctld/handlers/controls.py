@@ -72,8 +72,10 @@ async def get_func(session: Session, func: Func) -> Values:
     return [int(await session.radio.read(items.FUNC[func]))]
 
 
-async def set_func(session: Session, func: Func, on: bool) -> None:
-    await session.radio.write(session.client, items.FUNC[func], on)
+async def set_func(session: Session, func: Func, state: int) -> None:
+    """Where a function is only off or on, any number but 0 is on."""
+    numbered = state > 1 and func in session.radio.specs.func_states
+    await session.radio.write(session.client, items.FUNC[func], state if numbered else bool(state))
 
 
 async def get_parm(session: Session, parm: Parm) -> Values:

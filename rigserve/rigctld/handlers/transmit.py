@@ -7,6 +7,9 @@ from rigserve_backends.vocabulary import Mode, Ptt, RawCommand
 from ..command import Values
 from ..session import Session
 
+STOP_TEXTS = ("\xff", "\xc3\xbf")
+"""Morse text that stops the keyer, as it does on an Icom: the byte 0xff, also as UTF-8."""
+
 
 async def get_ptt(session: Session) -> Values:
     return [int(await session.radio.ptt())]
@@ -21,7 +24,10 @@ async def stop_tx(session: Session) -> None:
 
 
 async def send_morse(session: Session, text: str) -> None:
-    await session.radio.send_morse(session.client, text)
+    if text in STOP_TEXTS:
+        await stop_morse(session)
+    else:
+        await session.radio.send_morse(session.client, text)
 
 
 async def stop_morse(session: Session) -> None:

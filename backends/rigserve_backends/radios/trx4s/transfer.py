@@ -1,11 +1,23 @@
 """Moving channels and EEPROM bytes to and from the radio."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import contextlib
+from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
+from functools import partial
+from typing import TypeVar
 
-from ...errors import Garbled, Rejected
+import anyio
+
+from ...errors import Garbled, LinkDown, NoAnswer, Rejected
 from .backup import EEPROM_SIZE
 from .codec import CHANNELS, RECORD_LENGTH, Record, parse_record
 from .protocol import Trx4sProtocol
+
+T = TypeVar("T")
+
+MAX_READINGS = 6
+RECONNECT_TIMEOUT = 10.0
+"""Seconds for which reading waits for an adapter or a radio that has dropped out."""
+RETRY_EVERY = 0.25
 
 RECORD_SPACING = 0x18
 SELECTED_CHANNEL = 0x180
@@ -18,14 +30,40 @@ Progress = Callable[[str, Sequence[int]], Iterable[int]]
 """Takes a label and the steps of a transfer, and yields the steps while it shows how far it is."""
 
 
+async def read_twice(read: Callable[[], Awaitable[T]], what: str) -> T:
+    """Read until two readings in a row agree. The radio's replies have no checksum."""
+    last = await _read_through_dropout(read)
+    for _ in range(MAX_READINGS - 1):
+        before, last = last, await _read_through_dropout(read)
+        if last == before:
+            return last
+    raise Garbled(f"{what} reads differently every time; check the cable")
+
+
+async def _read_through_dropout(read: Callable[[], Awaitable[T]]) -> T:
+    deadline = anyio.current_time() + RECONNECT_TIMEOUT
+    while anyio.current_time() < deadline:
+        with contextlib.suppress(LinkDown, NoAnswer, Garbled):
+            return await read()
+        await anyio.sleep(RETRY_EVERY)
+    return await read()
+
+
+async def read_channel(radio: Trx4sProtocol, channel: int) -> Record | None:
+    return await read_twice(partial(radio.read, channel), f"channel {channel:X}")
+
+
 async def read_channels(radio: Trx4sProtocol, progress: Progress) -> dict[int, Record | None]:
-    return {channel: await radio.read(channel) for channel in progress("Reading", CHANNELS)}
+    return {n: await read_channel(radio, n) for n in progress("Reading", CHANNELS)}
 
 
 async def read_bytes(
     radio: Trx4sProtocol, label: str, addresses: Sequence[int], progress: Progress
 ) -> bytes:
-    return bytes([await radio.peek(address) for address in progress(label, addresses)])
+    found = bytearray()
+    for address in progress(label, addresses):
+        found.append(await read_twice(partial(radio.peek, address), f"address {address:04X}"))
+    return bytes(found)
 
 
 async def write_channels(
