@@ -2,11 +2,13 @@
 
 import re
 import socket
+import subprocess
 
 import pytest
 
 from compat_tests.programs.rigctld import real_rigctld, until_cleaned_up
 from tests.support.process import Client, Server
+from tests.support.programs import require
 
 PLAIN = r"""
 f | m | v | t | s | i | x | j | z | n | e | r | o | c | d | _ | \get_powerstat | \chk_vfo
@@ -23,6 +25,7 @@ P BACKLIGHT 0.5 | p BACKLIGHT | P BEEP 1 | p BEEP | p NOSUCH | G NOSUCH | G ? | 
 +f | +m | +t | +s | +i | +j | +n | +e | +_ | +c | +u NB | +l KEYSPD | +\get_powerstat
 ;f | ;m | ,m | ;F 7000000 | +M USB 2400 | ;F abc | +T 9 | +\get_vfo_info VFOA | +\pause 0
 +\get_lock_mode | +\get_cache | +\get_separator | +r | +y 0 | V VFOB f v V VFOA
+T 1.0 | T 00 | T +0 | S 01 VFOB | S 0.0 VFOA | U NB 2 | u NB | U NB 00 | \set_powerstat 4
 \nosuch | F14074000 | F 7000000Hz | M NOSUCH 0 | L AF 7 | L NOSUCH 1 | +\get_mode_bandwidths USB
 """
 VFO_MODE = r"""
@@ -102,7 +105,11 @@ def labels(caps):
 def test_dump_caps_has_rigctlds_labels_in_its_order():
     about_hamlib_itself = r"Has (priv data|Init|Cleanup|Open|Close)|Tuning steps status"
     unknown_to_rigserve = r"AGC levels|Spectrum .*"
-    with real_rigctld() as (_, theirs, _), Server("-m", 1) as ours:
-        real, own = (labels(answer(port, r"\dump_caps")) for port in (theirs, ours.port))
+    # Asked with -u, since rigctld 4.5.4 may break off its answer to `\dump_caps`.
+    command = [require("rigctld", "libhamlib-utils"), "-m", "2014", "-u"]
+    real = labels(subprocess.run(command, capture_output=True, text=True, timeout=30).stdout)
+    with Server("-m", 2014, "--simulate") as ours:
+        own = labels(answer(ours.port, r"\dump_caps"))
+    assert real[-1] == "Overall backend warnings"
     wanted = [x for x in real if not re.fullmatch(f"{about_hamlib_itself}|{unknown_to_rigserve}", x)]
     assert [label for label in own if label in wanted] == wanted

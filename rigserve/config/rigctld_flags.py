@@ -104,6 +104,6 @@ def tidy_value(key: str, text: str) -> str | None:
         return None
     if key == "retry" and number > MAX_RETRIES:
         return str(MAX_RETRIES)
-    if key in CONF and CONF[key].parse is switch and number not in (0, 1):
-        return "1"
+    if key in CONF and CONF[key].parse is switch:
+        return str(int(number != 0))
     return str(number) if key == "model" else text
