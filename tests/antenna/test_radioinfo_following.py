@@ -64,7 +64,7 @@ async def test_it_does_not_move_while_the_logger_transmits(autojump_clock):
         radioinfo(21_020_000)[:-5],
         radioinfo(21_020_000).replace(b"RadioInfo", b"contactinfo"),
         b'<!DOCTYPE x [<!ENTITY f "2102000">]><RadioInfo><Freq>&f;</Freq></RadioInfo>',
-        radioinfo(21_020_000, IsConnected=False),
+        radioinfo(21_020_000, app="rigserve", IsConnected=False),
         radioinfo(0),
     ],
 )
