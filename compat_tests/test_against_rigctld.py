@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from compat_tests.programs.rigctld import real_rigctld, until_cleaned_up
-from tests.support.process import Client, Server
+from tests.support.process import Client, Server, run_rigserve
 from tests.support.programs import require
 
 PLAIN = r"""
@@ -105,11 +105,11 @@ def labels(caps):
 def test_dump_caps_has_rigctlds_labels_in_its_order():
     about_hamlib_itself = r"Has (priv data|Init|Cleanup|Open|Close)|Tuning steps status"
     unknown_to_rigserve = r"AGC levels|Spectrum .*"
-    # Asked with -u, since rigctld 4.5.4 may break off its answer to `\dump_caps`.
     command = [require("rigctld", "libhamlib-utils"), "-m", "2014", "-u"]
     real = labels(subprocess.run(command, capture_output=True, text=True, timeout=30).stdout)
-    with Server("-m", 2014, "--simulate") as ours:
-        own = labels(answer(ours.port, r"\dump_caps"))
+    own = labels(run_rigserve("-m", 2014, "-u").stdout)
     assert real[-1] == "Overall backend warnings"
-    wanted = [x for x in real if not re.fullmatch(f"{about_hamlib_itself}|{unknown_to_rigserve}", x)]
+    wanted = [
+        x for x in real if not re.fullmatch(f"{about_hamlib_itself}|{unknown_to_rigserve}", x)
+    ]
     assert [label for label in own if label in wanted] == wanted

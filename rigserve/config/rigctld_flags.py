@@ -10,13 +10,13 @@ from .values import DCD_TYPES, switch
 
 MAX_RETRIES = 20
 
-_FLAGS = {
+_FLAGS: dict[tuple[str, ...], bool] = {
     **{
         option.flags: bool(option.metavar)
         for table in (STATION, RADIO, ANTENNA)
         for option in table.values()
     },
-    **IGNORED_FLAGS,
+    **{tuple(flags): takes_value for flags, takes_value in IGNORED_FLAGS.items()},
     ("-C", "--set-conf"): True,
     ("-h", "--help"): False,
     ("-V", "--version"): False,

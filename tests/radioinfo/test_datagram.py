@@ -78,3 +78,7 @@ def test_damage_never_raises(place, lost, noise):
     good = build(RadioInfo(1, 14_074_000, 14_074_000, "USB"))
     info = parse(good[:place] + noise + good[place + lost :])
     assert info is None or info.frequency % 10 == 0
+
+
+def test_no_antenna_is_selected():
+    assert b"<Antenna>-1</Antenna>" in build(RadioInfo(1, 7_000_000, 7_000_000))

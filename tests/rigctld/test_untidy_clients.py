@@ -1,16 +1,17 @@
 """What real loggers send and parse, judged by the simulated radios."""
 
 import logging
+from dataclasses import replace
 
 import pytest
 import trio
 
 from rigserve.rigctld import events
 from rigserve_backends.catalogue import all_models
-from rigserve_backends.items import LEVEL, SEND_MORSE
+from rigserve_backends.items import FUNC, LEVEL, SEND_MORSE
 from rigserve_backends.model import Attachment, Options
 from rigserve_backends.morse import sending_time
-from rigserve_backends.vocabulary import Level
+from rigserve_backends.vocabulary import Func, Level
 from rigserve_backends.word_gaps import WordGaps
 from tests.rigctld.talk import script, talking
 from tests.rigctld.test_parser import parse
@@ -103,6 +104,14 @@ async def test_a_number_may_be_written_in_any_way(autojump_clock):
             assert await client.ask(f"T {on}") == OK and made.device.transmitting
             assert await client.ask(f"T {off}") == OK and not made.device.transmitting
         await script(client, "T 0.5 -> RPRT -1\nU VOX 2 -> RPRT 0\nu VOX -> 1")
+
+
+async def test_a_functions_further_states_are_not_narrowed_to_on(autojump_clock):
+    async with talking() as (made, _, client):
+        driver = made.radio.driver
+        driver.specs = replace(driver.specs, func_states={Func.NR: 2})
+        await script(client, "U NR 2 -> RPRT 0\nu NR -> 2\nU NR 3 -> RPRT -1\nU NR 1 -> RPRT 0")
+        assert await driver.read(FUNC[Func.NR]) is True
 
 
 async def test_cqrlog_finds_what_it_needs_before_it_stops_reading(autojump_clock):
