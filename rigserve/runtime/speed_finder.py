@@ -55,8 +55,7 @@ class SpeedFinder:
 
         config, is_first = self._config, self._questions is None
         self._questions = self._questions or questions(config.model, self._driver.bus_address)
-        if not self._trials:
-            question = next(self._questions)
+        if not self._trials and (question := next(self._questions, None)):
             self._trials.extend((baud, question) for baud in self._other_speeds())
         for _ in range(len(self._trials) if is_first else min(AT_A_TIME, len(self._trials))):
             if await self._try(*self._trials.popleft()):

@@ -15,7 +15,7 @@ from rigserve.station.radio import Radio
 from rigserve.station.station import run_radios
 from rigserve_backends.catalogue import all_models
 from rigserve_backends.errors import NoAnswer
-from rigserve_backends.items import FREQ
+from rigserve_backends.items import FREQ, POWER
 from rigserve_backends.link.link import Link
 from rigserve_backends.link.port import ModemLine
 from rigserve_backends.simulators.catalogue import make_simulator
@@ -136,6 +136,14 @@ async def test_a_radio_that_ignores_the_first_query_is_found_by_another(serve, a
 
     async with serve("ts590sg", device, 9600) as served:
         emit_all, device.emit = device.emit, emit
+        await served.online(within=20)
+
+
+async def test_a_radio_in_standby_at_another_speed_is_switched_on(serve, autojump_clock):
+    device = make_simulator("ts590sg")
+    device.receive(b"PS0;")
+    assert not device.observe(POWER)
+    async with serve("ts590sg", device, 9600, "-C", "auto_power_on=1") as served:
         await served.online(within=20)
 
 

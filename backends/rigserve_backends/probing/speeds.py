@@ -21,14 +21,17 @@ Question = Callable[[Line], Awaitable[object]]
 
 
 def questions(model: Model, bus_address: int | None) -> Iterator[Question]:
-    """One for each round of the speeds, without end, since a radio may ignore any one query."""
+    """One for each round of the speeds, since a radio may ignore any one query.
+
+    They never run out, but there are none for a family whose harmless queries are not known.
+    """
     if model in kenwood.MODELS:
-        return map(_ask_kenwood, itertools.cycle((b"FA;", b"IF;", b"ID;", b"PS;")))
+        return map(_ask_kenwood, itertools.cycle((b"FA;", b"PS;", b"IF;", b"ID;")))
     if model in tentec_bus.MODELS and bus_address is not None:
         return itertools.repeat(lambda line: bus.ask_frequency(line, bus_address, attempts=1))
     if model in steppir.MODELS:
         return itertools.repeat(families.find_steppir)
-    raise NotImplementedError(f"no query is known for finding the speed of the {model.label}")
+    return iter(())
 
 
 def _ask_kenwood(query: bytes) -> Question:

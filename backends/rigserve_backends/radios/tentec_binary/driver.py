@@ -178,7 +178,8 @@ class BinaryDriver(Driver):
             # Half a command in the radio's buffer spoils the next, and no status may show it.
             times = 1 if keying or self._verifier.ever_shown else 2
             request = self._profile.key if keying else self._profile.unkey
-            return await self._protocol.do(request, times=times, rest=next(pauses))
+            status = None if PTT in self.state.unreadable else self._transmits
+            return await self._protocol.do(request, status, times=times, rest=next(pauses))
 
         if keying:
             self._holds_key = True  # first, so that an unkey that overlaps has the last word
