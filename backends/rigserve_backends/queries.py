@@ -65,6 +65,7 @@ class Queries:
         self._set_aside: dict[str, _SetAside] = {}
         self._worked: set[str] = set()
         self._missed: set[str] = set()
+        """The queries whose last attempt failed. One of them may be what keeps the radio busy."""
         self._logged: set[str] = set()
 
     @property
@@ -111,6 +112,7 @@ class Queries:
                 answer = await attempt()
             except _FAILURES as error:
                 cost = anyio.current_time() - began
+                self._missed.add(name)
                 if isinstance(error, NoAnswer) or not retries:
                     cost += await self.require_radio(name, error)
                 if not retries:
@@ -149,7 +151,11 @@ class Queries:
 
     def _witnesses_for(self, name: str) -> list[str]:
         others = [other for other in self._witnesses if other != name and self.works(other)]
-        return others or list(self._witnesses)
+        return (
+            [other for other in others if other not in self._missed]
+            or others
+            or list(self._witnesses)
+        )
 
     async def require_radio(self, name: str, error: RigError) -> float:
         """After a query has failed, raise unless the radio tells a frequency, however late.

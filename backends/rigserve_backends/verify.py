@@ -42,7 +42,11 @@ class PttVerifier:
     A status that cannot be read, or has never shown transmit, says nothing against a key.
     """
 
-    def __init__(self, state: State, retries: int) -> None:
+    def __init__(
+        self, state: State, retries: int, known_keyed: Callable[[], bool] = lambda: False
+    ) -> None:
+        """`known_keyed` tells of a key that was not sent from here, but by an earlier process."""
+        self._known_keyed = known_keyed
         self.ever_shown = False
         self._state = state
         self._retries = retries
@@ -84,15 +88,19 @@ class PttVerifier:
         *,
         failure: str,
     ) -> None:
-        """Where neither the status nor an acknowledgement can tell, every attempt is made."""
-        for left in range(self._retries, -1, -1):
+        """A status that has never shown transmit is no proof, so the unkey is then repeated."""
+        in_doubt = self._keyed_unseen or self._known_keyed()
+        for attempt in range(self._retries + 1):
             verdict = await send()
             shown = await self._look(transmits)
-            if shown is False and (self.ever_shown or not self._keyed_unseen):
+            if shown is False and (self.ever_shown or not in_doubt):
                 return
-            if not shown and (
-                verdict is Verdict.ACCEPTED or (verdict is Verdict.NONE and not left)
-            ):
+            is_last = attempt == self._retries
+            if verdict is Verdict.REFUSED:  # some radios refuse it whenever they receive
+                is_enough = is_last and shown is False and not self._keyed_unseen
+            else:
+                is_enough = verdict is Verdict.ACCEPTED or is_last
+            if is_enough and not shown:
                 return
         raise Rejected(failure)
 

@@ -10,6 +10,7 @@ import itertools
 import os
 from dataclasses import dataclass
 
+import pytest
 import trio
 import trio.testing
 
@@ -140,6 +141,7 @@ async def serve_despite(name, query, way, when):
         return spoiler.spoilt
 
 
+@pytest.mark.hypothesis  # which enrols it in the thorough run
 @wired
 def test_one_spoilt_query_costs_neither_tuning_nor_keying(name):
     found, failures, spoilt_count = survey(name), [], 0

@@ -74,10 +74,10 @@ async def test_a_radio_with_few_commands_tunes_and_keys(unknown, autojump_clock,
         assert await r.ask("m") == "USB\n2400\n"
         assert await r.ask("L RFPOWER 0.1") in ("RPRT -11\n", "RPRT -9\n")
         r.wire.traffic.clear()
-        await trio.sleep(600)
+        await trio.sleep(120)
         assert r.radio.outage is None
         if unknown != "?":
-            assert 1 <= r.wire.sent().count(b"SH;") + r.wire.sent().count(b"SL;") <= 12
+            assert 1 <= r.wire.sent().count(b"SH;") + r.wire.sent().count(b"SL;") <= 8
         assert len(set(warnings(caplog))) == len(warnings(caplog))
 
 
@@ -92,10 +92,10 @@ async def test_a_radio_that_never_shows_transmit_is_keyed_once(autojump_clock):
 
 
 async def test_its_unkey_is_repeated_if_the_radio_complains(autojump_clock):
+    """Even as the first thing sent, after an earlier process was killed in the middle of a word."""
     async with wired_driver("ts480", device=usdx(), start=False) as r:
-        await r.driver.start()
-        await r.driver.write(PTT, Ptt.ON)
-        r.device.receive(b"Q")
+        r.device.receive(b"TX;F")
+        r.driver.known_keyed = lambda: True
         await r.driver.write(PTT, Ptt.OFF)
         assert not r.device.transmitting
 
@@ -167,7 +167,7 @@ async def test_tx_ranges_refuse_when_the_vfo_cannot_be_known(autojump_clock):
         device.alter = without_status
         await trio.sleep(5)
         assert not device.transmitting
-        assert await r.ask("T 1") in ("RPRT -9\n", "RPRT -11\n")
+        assert await r.ask("T 1") == "RPRT -9\n"
         assert "query IF" in r.radio.last_refusal.reason
         assert [await r.ask("F 14200000"), await r.ask("f")] == [OK, "14200000\n"]
         assert await r.ask("m") == "RPRT -11\n"

@@ -57,3 +57,11 @@ async def test_an_answer_that_is_once_a_second_late(command, query, autojump_clo
             assert await server.connect().ask(command) == OK
         assert 1 < trio.current_time() - began < 1.5
         assert not caplog.records
+
+
+async def test_a_lost_unkey_is_made_good_though_the_meters_never_show_transmit(autojump_clock):
+    made = altering(b"@S", lambda data: b"@SRM10S10\r")
+    made.device.command_keyed, made.wire.faults.lost_requests = True, 1
+    made.radio.presume_keyed()
+    async with run_rig(made) as r:
+        assert not r.device.transmitting

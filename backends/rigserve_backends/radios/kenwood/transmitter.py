@@ -70,7 +70,8 @@ class Transmitter:
         return self._tracker.transmitting if self._tracker.ever_transmitted else None
 
     def _shows_unkey(self, answers: Sequence[Answer]) -> bool | None:
-        if self._keyed_unseen and not self._tracker.ever_transmitted:
+        in_doubt = self._keyed_unseen or self._protocol.queries.on_the_air()
+        if in_doubt and not self._tracker.ever_transmitted:
             return None
         return not self._tracker.transmitting
 
@@ -150,12 +151,11 @@ class Transmitter:
 
     async def _send_piece(self, text: str) -> int:
         piece = first_piece(text)
-        if piece.strip():
-            await self._prepare(self._keyer.abort)
-            (full,) = await self._protocol.ask(_KEYER_FULL)
-            if full[1] == "1":
-                return 0
-            await self._protocol.once(f"KY {piece.upper():{self._keyer.pad}}")
+        await self._prepare(self._keyer.abort)
+        (full,) = await self._protocol.ask(_KEYER_FULL)
+        if full[1] == "1":
+            return 0
+        await self._protocol.once(f"KY {piece.upper():{self._keyer.pad}}")
         return len(piece)
 
     async def stop_morse(self, argument: None) -> None:

@@ -52,7 +52,7 @@ class OrionDriver(VfoControlDriver):
     def __init__(self, specs: Specs, link: Link, timing: Timing) -> None:
         super().__init__(specs, link, timing)
         self._keyer = Keyer(self._protocol)
-        self._ptt = PttVerifier(self.state, timing.retries)
+        self._ptt = PttVerifier(self.state, timing.retries, lambda: self.known_keyed())
         for item, setting in (SETTINGS | INDICATORS).items():
             self.getters[item] = partial(self._read_setting, setting)
         for item, setting in SETTINGS.items():

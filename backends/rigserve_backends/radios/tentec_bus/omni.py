@@ -37,7 +37,7 @@ class OmniDriver(BusDriver):
     ) -> None:
         super().__init__(specs, link, timing, address, frequency_bytes)
         self._last_showing: Vfo | None = None
-        self._ptt = PttVerifier(self.state, timing.retries)
+        self._ptt = PttVerifier(self.state, timing.retries, lambda: self.known_keyed())
         self._must_look = True
         self._before_broadcast: int | None = None
         """The frequency that a broadcast has replaced since the last status."""
