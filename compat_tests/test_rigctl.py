@@ -21,7 +21,7 @@ from rigserve_backends.vocabulary import Func, Level, Mode, Split, Vfo
 from tests.support.process import eventually
 
 WITHOUT_A_VFO = {"V", "v", "b", "set_powerstat", "get_powerstat"}
-INVALID, MISSING = -1, -11
+REJECTED, MISSING = -9, -11
 
 both_radios = pytest.mark.parametrize("model", ["ts870s", "ts50s"])
 
@@ -80,13 +80,13 @@ def test_frequency_mode_vfo_split_and_ptt(op):
     op.run("S 0 VFOA", "T 3", "T 0")
     assert op.shack.overs == [(7_032_000, Mode.LSB), (7_030_000, Mode.USB)]
 
-    with pytest.raises(RigctlError, match="Invalid parameter"):
+    with pytest.raises(RigctlError, match="Command rejected by the rig"):  # the radio decides
         op.run("F 145000000")
     assert op.state(A) == [7_030_000]
     op.radio.operate(VFO, Vfo.B)
     op.radio.operate(B, 3_573_000)
     op.sees("VFOB 3573000", "v", "f")
-    op.shack.assert_undisturbed(programs=0, errors=[INVALID])
+    op.shack.assert_undisturbed(programs=0, errors=[REJECTED])
 
 
 @both_radios

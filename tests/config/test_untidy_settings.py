@@ -5,6 +5,10 @@ import shlex
 import pytest
 
 from rigserve.cli.main import main
+from rigserve.config import values
+from rigserve.config.options import ANTENNA as ANTENNA_OPTIONS
+from rigserve.config.options import CONF, RADIO, STATION
+from rigserve.config.units import UNITS
 from rigserve_backends.errors import ConfigError
 from tests.config.test_configuration import KENWOOD, flags, read
 
@@ -110,3 +114,13 @@ def test_check_shows_each_value_as_understood(check):
 def test_absurd_input_gives_one_short_line(check, line):
     status, _, error = check(KENWOOD + line)
     assert (status, error.count("\n")) == (2, 1) and len(error) < 600
+
+
+def test_every_option_with_a_unit_has_a_plausible_range():
+    assert set(UNITS) == {
+        key
+        for table in (STATION, RADIO, ANTENNA_OPTIONS, CONF)
+        for key, option in table.items()
+        if option.metavar in ("SECONDS", "KHZ", "MHZ-MHZ")
+        or option.parse in (values.milliseconds, values.hertz)
+    }
