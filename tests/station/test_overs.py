@@ -5,7 +5,7 @@ import contextlib
 import pytest
 import trio
 
-from rigserve_backends.errors import KeyRefused
+from rigserve_backends.errors import KeyRefused, QueryFailed
 from rigserve_backends.items import ANTENNA, FREQ, FUNC, MODE, PTT, RAW, XIT
 from rigserve_backends.link.port import ModemLine
 from rigserve_backends.vocabulary import Func, Mode, Ptt, Vfo
@@ -337,6 +337,17 @@ async def test_xit_set_at_the_panel_counts_against_the_ranges(autojump_clock):
         assert await a.ask("T 1") == REFUSED
         r.device.operate(XIT, 500)
         assert await a.ask("T 1") == OK
+
+
+@pytest.mark.parametrize(("frequency", "reply"), [(14_349_000, REFUSED), (14_300_000, OK)])
+async def test_xit_that_cannot_be_read_is_taken_at_its_widest(autojump_clock, frequency, reply):
+    async def fail():
+        raise QueryFailed("no answer")
+
+    async with two_programs("orion", frequency, tx_ranges=TWENTY_METRES) as (r, a, _):
+        r.device.operate(XIT, 5000)
+        r.radio.driver.getters[XIT] = fail
+        assert await a.ask("T 1") == reply
 
 
 async def test_xit_that_is_switched_off_does_not(autojump_clock):

@@ -88,3 +88,14 @@ class TxInterlock:
             raise Rejected("the transmit frequency is not known, so --tx-ranges cannot be met")
         if not any(low <= frequency <= high for low, high in self._ranges):
             raise Rejected(f"{frequency / 1e6:.6f} MHz is outside --tx-ranges")
+        reach = self._unknown_xit_reach
+        if not any(low + reach <= frequency <= high - reach for low, high in self._ranges):
+            raise Rejected("the radio does not tell its XIT, which could reach outside --tx-ranges")
+
+    @property
+    def _unknown_xit_reach(self) -> int:
+        """Hertz by which an XIT that cannot be read may be moving the transmitter."""
+        state, switch = self._mirror.state, FUNC[Func.XIT]
+        in_doubt = XIT in state.unreadable or switch in state.unreadable
+        may_be_on = state.get(switch) is not False
+        return self._mirror.driver.specs.max_xit if in_doubt and may_be_on else 0
