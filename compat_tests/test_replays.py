@@ -78,6 +78,22 @@ def test_gpredict_follows_doppler(model, name, split):
         shack.assert_undisturbed()
 
 
+def test_gpredict_keys_with_a_goodbye_and_follows_doppler_on_the_air():
+    """It makes no handshake, and its `q` ends the connection that keyed."""
+    with open_shack("ts2000", frequency=435_300_000, mode=Mode.FM) as shack:
+        with shack.server.connect() as client:
+            client.send("T 1\nq\n")
+            assert receive(client, None).startswith("RPRT 0\n")
+        shack.server.wait_for_log(r"client \S+ left")
+        with shack.server.connect() as client:
+            steps = [f"F {hertz}\n" for hertz in range(435_298_000, 435_280_000, -2000)]
+            play(shack, client, [(step, "RPRT 0\n") for step in steps])
+            assert shack.radio.transmitting
+            play(shack, client, [("T 0\n", "RPRT 0\n")])
+        assert shack.overs == [(435_300_000, Mode.FM)]
+        shack.assert_undisturbed(programs=2)
+
+
 @pytest.mark.parametrize("model", ["ts870s", "ts50s"])
 @pytest.mark.parametrize("split", ["rig", "fake"])
 def test_js8call_tunes_and_transmits(model, split):
