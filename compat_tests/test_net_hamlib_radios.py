@@ -5,11 +5,15 @@ import time
 
 import pytest
 
+from compat_tests.programs.isolation import isolated
+from compat_tests.programs.shack import Shack
+from compat_tests.programs.wsjtx import wsjtx
 from compat_tests.test_net_backend import do, in_front_of, reads, rigctld
 from rigserve_backends.items import FREQ, FUNC, LEVEL, MODE, PTT, SPLIT, VFO, WIDTH
 from rigserve_backends.simulators.catalogue import make_simulator
 from rigserve_backends.vocabulary import Func, Level, Mode, Ptt, Split, Vfo
 from tests.support.live import live
+from tests.support.process import Server
 
 A, B = FREQ[Vfo.A], FREQ[Vfo.B]
 TWENTY_METRES = "14-14.35"
@@ -151,3 +155,27 @@ def test_a_channel_is_read_through_hamlib():
         assert "Freq: 14.025010 MHz Mode: CW Width: 500.0 Hz" in " ".join(
             near.ask("h 3 1", 6).split()
         )
+
+
+@isolated
+def test_wsjtx_in_split_on_an_ic7300():
+    with (
+        live("net", baud=115_200, devices=[make_simulator("ic7300")]) as radio,
+        rigctld("-m", 3073, "-r", radio.address, "-C", "cache_timeout=0") as port,
+        Server("-m", 2, "-r", f"127.0.0.1:{port}", "-vvvv") as server,
+        wsjtx(server.port, "rig") as program,
+    ):
+        shack = Shack(radio, server)
+        program.wait_for_dial(14_074_000)
+        program.qsy(7_074_000)
+        shack.becomes(A, 7_074_000)
+        program.lower_tone()
+        program.tune(True)
+        shack.wait_for_over(1)
+        program.tune(False)
+        shack.wait_until_unkeyed()
+        radio.operate(A, 7_076_000)
+        program.wait_for_dial(7_076_000)
+        assert program.close() == 0
+        assert shack.overs == [(7_073_500, Mode.PKTUSB)]
+        shack.assert_undisturbed()
