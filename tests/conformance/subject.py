@@ -30,13 +30,13 @@ class Needs:
 
 
 NEEDS = {
+    # Without the dump no band is known to test in. Its own tests do without each of these.
+    "net": Needs(vital=(b"+\\chk_vfo\n", b"+\\dump_state\n", b"+\\get_freq VFOA\n")),
     "trx4s": Needs(conf={"scratch_channel": "F"}, grid=12_500, vital=(b"KX=?\r",)),
 }
 """What a model's user has to know or set. Nothing else here may depend on a model's name."""
 
-KNOWN_GAPS = {
-    ("net", "test_one_spoilt_query_costs_neither_tuning_nor_keying"): "it needs every answer",
-}
+KNOWN_GAPS = {}
 """(model, test function) -> the reason that it fails. The failure is expected strictly."""
 
 

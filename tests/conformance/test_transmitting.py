@@ -108,7 +108,7 @@ def watch_selection(device):
     return seen
 
 
-@models(lambda one: keys_by_command(one) and one.model.attachment is not Attachment.NETWORK)
+@models(keys_by_command)
 async def test_a_key_counts_as_refused_only_if_every_attempt_was(name, autojump_clock):
     async with alone(name) as made:
         made.device.refusals = 1000

@@ -7,13 +7,13 @@ import pytest
 import trio
 
 from rigserve_backends.errors import KeyRefused, NotAvailable, Rejected, RigError
-from rigserve_backends.items import FREQ, LEVEL, MODE, PTT, SPLIT, VFO
+from rigserve_backends.items import FREQ, FUNC, LEVEL, MODE, PTT, SPLIT, VFO
 from rigserve_backends.simulators.device import Device
 from rigserve_backends.simulators.netrigctl.calls import Call
 from rigserve_backends.simulators.netrigctl.daemon import Rigctld
 from rigserve_backends.simulators.netrigctl.dumps import Build
 from rigserve_backends.simulators.netrigctl.rig import Refused
-from rigserve_backends.vocabulary import Level, Mode, Ptt, Split, Vfo
+from rigserve_backends.vocabulary import Func, Level, Mode, Ptt, Split, Vfo
 from tests.support.rigctld import OK, serving
 from tests.support.station import rig
 
@@ -36,12 +36,17 @@ def answer_with(device, name, run):
 
 
 def fail(device, name, code, when=lambda *said: True):
+    """Gives a list of the times at which the command has failed."""
+    times = []
+
     def run(usual, *said):
         if when(*said):
+            times.append(trio.current_time())
             raise Refused(code)
         return usual(*said)
 
     answer_with(device, name, run)
+    return times
 
 
 def dawdle(made, header, seconds):
@@ -73,7 +78,7 @@ async def makes_an_over(made, client, seconds=2):
 @pytest.mark.parametrize("query", ["get_mode", "get_vfo", "get_split_vfo", "get_ptt", "get_freq"])
 async def test_a_query_that_always_fails_costs_only_its_item(query, code, autojump_clock, caplog):
     device = Rigctld()
-    fail(device, query, code, lambda vfo: query != "get_freq" or vfo is Vfo.B)
+    failed = fail(device, query, code, lambda vfo: query != "get_freq" or vfo is Vfo.B)
     async with served(device) as (made, client):
         for command in ("F 14025000", "M CW 500", "S 1 VFOB", "I 14027000"):
             assert await client.ask(command) == OK, command
@@ -83,6 +88,7 @@ async def test_a_query_that_always_fails_costs_only_its_item(query, code, autoju
         assert await client.ask("f") == "14025000\n"
         assert await client.ask("i") == "14027000\n"
         assert (await client.ask("m") == "CW\n500\n") == (query != "get_mode")
+        assert len(failed) <= 6
     assert len(warnings(caplog)) == (2 if query == "get_mode" else 1)  # it has a query for each VFO
     warning = warnings(caplog)[0]
     assert query in warning
@@ -116,6 +122,14 @@ async def test_a_query_that_is_slow_to_fail_does_not_end_the_over(query, seconds
         assert await client.ask("T 0") == OK
         await trio.sleep(5)
         assert made.wire.sent().count(query.encode()) == asked_before + 1
+
+
+async def test_a_functions_further_states_pass_through(autojump_clock):
+    async with served(Rigctld()) as (made, _):
+        answer_with(made.device, "get_func", lambda *said: ["2"])
+        await made.radio.driver.write(FUNC[Func.NB], 2)
+        assert b"NB 2\n" in made.wire.sent()
+        assert await made.radio.read(FUNC[Func.NB]) == 2
 
 
 async def test_an_unkey_behind_a_slow_meter_is_waited_for(autojump_clock):
@@ -231,8 +245,8 @@ async def test_a_model_that_can_read_neither_ptt_nor_vfo(autojump_clock):
 
 
 @pytest.mark.parametrize("vfo_mode", [False, True], ids=["plain", "--vfo"])
-@pytest.mark.parametrize("missing", [b"dump_state", b"dump_caps", b"ChkVFO"])
-async def test_a_rigctld_that_does_not_describe_itself(missing, vfo_mode, autojump_clock):
+@pytest.mark.parametrize("missing", [b"dump_state", b"dump_caps", b"ChkVFO", b"get_freq: VFOA"])
+async def test_a_rigctld_that_never_gives_one_reply(missing, vfo_mode, autojump_clock):
     device = Rigctld(vfo_mode=vfo_mode)
     receive = device.receive
 

@@ -126,6 +126,7 @@ def _read_state(lines: Iterator[str]) -> Capabilities:
         antennas=max(1, (antennas & 0xFF).bit_length()),
         ctcss_tones=tuple(round(number(tone) * 10) for tone in tail.get("ctcss_list", "").split()),
         dcs_codes=tuple(map(parse_int, tail.get("dcs_list", "").split())),
+        func_states=dict.fromkeys(Func, 255),  # the far end judges
         chooses_ptt_audio=ptt_type == _PTT_WITH_AUDIO,
     )
     return Capabilities(

@@ -173,6 +173,9 @@ class Command:
         return f"{text}\n".encode()
 
 
+FREQUENCY = Command("get_freq", vfo=CURRENT, vital=True)
+
+
 def failure(reply: Reply, far_end: str) -> RigError | None:
     if not reply.code:
         if reply.name.startswith("get_") and not reply.lines:  # Hamlib 4.5 skips the command

@@ -65,10 +65,15 @@ _BY_ABILITY = {
 }
 
 
+def _func_state(text: str) -> int:
+    state = parse_int(text)
+    return state if state > 1 else bool(state)
+
+
 def _by_word(word: Func | Level | Parm) -> _Control:
     names = (word.name,)
     if isinstance(word, Func):
-        return _Control(items.FUNC[word], "func", parse_bool, int, names)
+        return _Control(items.FUNC[word], "func", _func_state, int, names)
     if isinstance(word, Level):
         spell = functools.partial(level_text, word)
         return _Control(items.LEVEL[word], "level", number, spell, names)

@@ -1,155 +1,53 @@
-"""One connection to a rigctld: its VFO mode, its password, and one command at a time."""
+"""Asking a far end questions, any of which but the frequency may fail."""
 
-import contextlib
-import hashlib
-import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-from typing import Generic, TypeVar
+from typing import TypeVar
 
 import anyio
 
 from ...errors import (
     ConfigError,
-    Garbled,
-    LinkDown,
     NoAnswer,
     NotAvailable,
     PoweredOff,
     QueryFailed,
-    Rejected,
     RigError,
     Unimplemented,
 )
-from ...link.exchanger import Exchanger, Replies, Timing
+from ...link.exchanger import Timing
 from ...link.link import Link
-from ...link.priority import PriorityLock
 from ...queries import QUICK, Queries
-from .codec import (
-    CURRENT,
-    HARD_ERRORS,
-    PASSWORD_NEEDED,
-    Command,
-    Event,
-    Frame,
-    Reply,
-    ReplyFramer,
-    failure,
-    parse_bool,
-    parse_int,
-)
-from .plain import PlainDialect, is_plain
-from .reply_matcher import PendingCommand, ReplyMatcher
+from .codec import FREQUENCY, HARD_ERRORS, Command, Reply, parse_int
+from .connection import Connection
 
 T = TypeVar("T")
-
-PATIENCE = 9.0
-"""Seconds for which a patient command may hold the far end up. Hamlib answers nobody while it
-tries again and again for an answer that its radio does not give, which takes up to 8 s."""
-FREQUENCY = Command("get_freq", vfo=CURRENT, vital=True)
-
-_CHECK_VFO = Command("chk_vfo")
 
 
 class Lacking(QueryFailed):
     """The far end says that its radio has no such query, so nothing has gone wrong."""
 
 
-class _StillBusy(Exception):
-    """The far end is at work on a patient command, so its silence does not count."""
+class _Failed(Exception):
+    """Carries a failure past the retries of `Queries`, since the far end has made its own."""
+
+    def __init__(self, error: RigError) -> None:
+        self.error = error
 
 
-class _Secret(bytes):
-    """The link's trace shows bytes by their repr."""
-
-    def __repr__(self) -> str:
-        return "(the password)"
-
-
-@dataclass
-class _Call(Generic[T]):
-    """One sending of a command, and what came of it."""
-
-    command: Command
-    use: Callable[[Reply], T]
-    pending: PendingCommand | None = None
-    outcome: tuple[T] | RigError | None = None
-    damaged: bool = False
-
-
-class NetProtocol:
-    """Sends commands to the far end one at a time, logging in and changing VFO mode as needed."""
+class NetProtocol(Connection):
+    """A connection that sets aside each query which fails while the frequency is still told."""
 
     def __init__(self, link: Link, timing: Timing, password: bytes | None) -> None:
-        self.name = f"the server at {link.name}"
-        self.on_event: Callable[[Event], None] = lambda event: None
-        self.on_close: Callable[[], None] = lambda: None
-        self.can_switch_mode = False
-        """The far end is known to have `\\set_vfo_opt`."""
-        self.resends = 0
-        """How many commands were sent again because they, or their replies, were lost."""
-        self._framer = ReplyFramer()
-        self._exchanger = Exchanger(link, self._framer, replace(timing, byte_gap=0), self._receive)
-        self.health = self._exchanger.health
+        super().__init__(link, timing, password)
         self.queries = Queries(self._exchanger, {FREQUENCY.label: partial(self.frequency, 0)})
-        self._matcher = ReplyMatcher()
-        self._lock = PriorityLock()
-        self._password = password
-        self._vfo_mode: bool | None = None
-        self._radio_silent = False
-        self._is_rigserve = False
-        self._extended = False
-        """An extended reply has come on this connection."""
-        self._plain: PlainDialect | None = None
-        self._fence_echo: str | None = None
-        self._greetings = 0
-        """Sendings of `\\chk_vfo` since it was last answered."""
-        self._busy_with: PendingCommand | None = None
-        self._busy_until = -math.inf
-        self._reopening = False
         self._answered: set[str] = set()
         self._lacking: set[str] = set()
-        link.on_close.append(self._closed)
-
-    @property
-    def plain(self) -> bool:
-        """The far end only imitates rigctld, and gives no extended replies."""
-        return self._plain is not None
-
-    def meet(self, *, is_rigserve: bool) -> None:
-        self._is_rigserve = self._framer.expects_events = is_rigserve
-
-    def _receive(self, frame: Frame) -> None:
-        if isinstance(frame, Event):
-            self.on_event(frame)
-            return
-        if frame.name != _CHECK_VFO.name:
-            self._extended, self._plain = True, None
-        if frame.name == "get_parm":
-            self._fence_echo = frame.echo
-        self._matcher.take(frame)
-
-    def _closed(self, error: LinkDown) -> None:
-        self._matcher.clear()
-        self._vfo_mode, self.can_switch_mode = None, False
-        self._extended, self._plain, self._fence_echo, self._greetings = False, None, None, 0
-        self.on_close()
 
     def greet_again(self) -> None:
-        """Have `\\chk_vfo` sent next, without which `\\dump_state` has no tail."""
-        self._vfo_mode, self._radio_silent = None, False
+        super().greet_again()
         self._answered.clear()
-
-    def declare_offline(self, reason: str) -> None:
-        """The far end has already waited for its radio, so there is no need to wait again."""
-        self.health.answered_at = -math.inf
-        self.health.unanswered = max(2, self.health.unanswered)
-        self.health.last_error = reason
-        self._radio_silent = True
-
-    async def do(self, command: Command) -> None:
-        await self.ask(command, lambda reply: None)
 
     async def frequency(self, retries: int | None = None) -> int:
         """That of the VFO in use. A far end that tells it has a radio."""
@@ -168,199 +66,32 @@ class NetProtocol:
             command = replace(command, patient=True)
 
         async def attempt() -> T:
-            began = anyio.current_time()
-            self._lacking.discard(name)
             try:
                 return await self.ask(command, use)
-            except (NoAnswer, Garbled, Rejected, PoweredOff, ConfigError):
-                raise
             except RigError as error:
-                if not self._exchanger.link.is_open:
+                if isinstance(error, PoweredOff | ConfigError) or not self._exchanger.link.is_open:
                     raise
-                if error.code in HARD_ERRORS:
-                    await self.frequency()
-                elif isinstance(error, NotAvailable | Unimplemented):
-                    self._lacking.add(name)
-                cost = max(QUICK, anyio.current_time() - began)
-                raise self.queries.set_aside(name, error, cost) from error
+                raise _Failed(error) from error
 
+        began = anyio.current_time()
         try:
-            answer = await self.queries.ask(name, attempt, retries=0)
+            answer = await self.queries.ask(name, attempt)
+        except _Failed as failed:
+            failure = await self._set_aside(name, failed.error, began)
         except QueryFailed as error:
-            if name in self._lacking:
-                raise Lacking(*error.args) from None
-            raise
-        self._answered.add(name)
-        return answer
-
-    async def ask(
-        self, command: Command, use: Callable[[Reply], T], retries: int | None = None
-    ) -> T:
-        """`use` is called as the reply arrives, so what it stores is in order with the events.
-
-        A late reply is waited for, and only one that proves lost is asked for again.
-        """
-        call = _Call(command, use)
-        retries = self._exchanger.timing.retries if retries is None else retries
-        while True:
-            try:
-                async with self._lock:  # let go between attempts, for an unkey
-                    return await self._advance_in_any_dialect(call)
-            except _StillBusy:
-                pass
-            except (NoAnswer, Garbled) as error:
-                lost = call.pending is not None and call.pending.settled
-                reported = error is call.outcome and not call.damaged
-                if retries <= 0 or reported or (lost and command.once) or self.plain:
-                    raise
-                retries -= 1
-                self.health.retries += 1
-                if lost and not isinstance(call.outcome, tuple):
-                    call = _Call(command, use)
-                    self.resends += 1
-
-    async def _advance_in_any_dialect(self, call: _Call[T]) -> T:
-        if self._plain is None:
-            try:
-                return await self._advance(call)
-            except NoAnswer as error:
-                plain = PlainDialect(self._exchanger)
-                if self._extended or not (is_plain(error.heard) or await self._probe(plain)):
-                    raise
-                self._plain = plain
-        if call.command.vfo not in (None, CURRENT):
-            raise NotAvailable(f"{self.name} reaches only the VFO in use")
-        self._answer(call, await self._plain.exchange(call.command))
-        return self._result(call)
-
-    async def _probe(self, plain: PlainDialect) -> bool:
-        """Some imitations say nothing to what they do not understand."""
-        if self._greetings % 2:
-            return False
-        with contextlib.suppress(NoAnswer):
-            return await plain.probe() and not self._extended
-        return False
-
-    async def _advance(self, call: _Call[T]) -> T:
-        try:
-            if call.pending is None:
-                await self._choose_mode(call.command)
-            return await self._attempt(call)
-        except RigError as error:
-            if error.code != PASSWORD_NEEDED:
-                raise
-        await self._log_in()
-        call.pending = call.outcome = None
-        try:
-            await self._choose_mode(call.command)
-            return await self._attempt(call)
-        except RigError as error:
-            if error.code == PASSWORD_NEEDED:
-                raise ConfigError(f"{self.name} does not accept the password_file") from None
-            raise
-
-    async def _log_in(self) -> None:
-        """Send the password. Only on demand: an old rigctld would run it as commands."""
-        if self._password is None:
-            raise ConfigError(f"{self.name} wants a password; give it with -C password_file=PATH")
-        key = hashlib.md5(self._password, usedforsecurity=False).hexdigest()
-        # Plain, because an extended reply would repeat the key.
-        await self._exchanger.tell(_Secret(f"\\password {key}\n".encode()))
-
-    async def _choose_mode(self, command: Command) -> None:
-        """A command in the wrong mode has its arguments misread, so the mode is never assumed."""
-        if self._vfo_mode is None:
-            await self._check_mode()
-        names_vfo = command.vfo not in (None, CURRENT)
-        if not (names_vfo or command.varies) or self._vfo_mode == names_vfo:
-            return
-        if not self.can_switch_mode:
-            if names_vfo:
-                raise NotAvailable(f"{self.name} reaches another VFO only if started with --vfo")
-            return
-        self._vfo_mode = None
-        with contextlib.suppress(NotAvailable):  # Hamlib 4.5 says so, and switches all the same
-            await self._attempt(_Call(Command("set_vfo_opt", (int(names_vfo),)), lambda _: None))
-        await self._check_mode()
-        if self._vfo_mode != names_vfo:
-            raise PoweredOff(f"{self.name} passes over commands, as it does while its radio is off")
-
-    async def _check_mode(self) -> None:
-        if self._greetings > 1 and self._fence_echo is not None:
-            # It answers, but not this. In VFO mode every header names a VFO.
-            echo, self._greetings = self._fence_echo, 0
-            self._vfo_mode = echo.startswith(CURRENT)
-            return
-        self._greetings += 1
-        self._fence_echo = None
-        self._vfo_mode = await self._attempt(
-            _Call(_CHECK_VFO, lambda said: parse_bool(said.lines[0]))
-        )
-        self._greetings = 0
-
-    @property
-    def _busy(self) -> bool:
-        at_work = self._busy_with is not None and not self._busy_with.settled
-        return at_work and anyio.current_time() < self._busy_until
-
-    async def _attempt(self, call: _Call[T]) -> T:
-        command = call.command
-        if call.pending is None:
-            line = command.line(bool(self._vfo_mode))
-            call.pending = PendingCommand(command.name, lambda reply: self._answer(call, reply))
-            request = self._matcher.enter(call.pending) + line
-            if command.free_form:
-                request += self._matcher.fence()
-            reopening, self._reopening = self._reopening, False
-            if (command.patient or reopening) and not self._busy:
-                self._busy_with, self._busy_until = call.pending, anyio.current_time() + PATIENCE
-        elif call.pending.settled:
-            return self._result(call)
+            failure = error
         else:
-            request = self._matcher.fence()
-        pending = call.pending
-        timeout = command.timeout or self._exchanger.timing.timeout
+            self._answered.add(name)
+            return answer
+        raise Lacking(*failure.args) if name in self._lacking else failure
 
-        async def read(replies: Replies[Frame]) -> T:
-            with anyio.move_on_after(timeout if self._busy else math.inf):
-                await replies.wait_for(lambda: pending.settled)
-                return self._result(call)
-            raise _StillBusy
-
-        health = self.health
-        before = health.answered_at, health.unanswered
-        try:
-            limit = 2 * timeout if self._busy else timeout
-            return await self._exchanger.exchange(request, read, retries=0, timeout=limit)
-        except LinkDown as error:
-            if error is call.outcome:
-                health.unanswered += 1
-                health.last_error = str(error)
-            raise
-        finally:
-            if self._radio_silent:  # the server's own answers say nothing for its radio
-                health.answered_at = min(health.answered_at, before[0])
-                health.unanswered = max(health.unanswered, before[1])
-
-    def _result(self, call: _Call[T]) -> T:
-        if call.outcome is None:
-            raise NoAnswer(f"{self.name} did not answer {call.command.name}")
-        if isinstance(call.outcome, RigError):
-            raise call.outcome
-        return call.outcome[0]
-
-    def _answer(self, call: _Call[T], reply: Reply) -> None:
-        call.outcome = failure(reply, self.name)
-        if call.command.vital:
-            self._radio_silent = isinstance(call.outcome, NoAnswer | LinkDown | Garbled)
+    async def _set_aside(self, name: str, error: RigError, began: float) -> QueryFailed:
+        if isinstance(error, NoAnswer) and not error.heard and self.health.unanswered > 2:
+            raise error  # the server itself is silent, even to fences
+        if error.code in HARD_ERRORS:
+            await self.queries.require_radio(name, error)
+        if isinstance(error, NotAvailable | Unimplemented):
+            self._lacking.add(name)
         else:
-            self._reopening = reply.code in HARD_ERRORS and not self._is_rigserve
-        if call.outcome is not None:
-            return
-        try:
-            if reply.damaged:
-                raise Garbled("it is not text")
-            call.outcome = (call.use(reply),)
-        except (Garbled, ValueError, IndexError) as error:
-            call.outcome = Garbled(f"{self.name} gave a bad answer to {reply.name}: {error}")
-            call.damaged = True
+            self._lacking.discard(name)
+        return self.queries.set_aside(name, error, max(QUICK, anyio.current_time() - began))

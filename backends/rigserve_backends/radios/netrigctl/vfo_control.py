@@ -89,7 +89,7 @@ class VfoControl:
     def _by_name(self, vfo: Vfo, targetable: bool) -> bool:
         """Whether naming this VFO reaches it, and without a switch."""
         named = self._tells_vfo or vfo is not self._current
-        return targetable and named and vfo is not Vfo.MEM and self._caps.protocol > 0
+        return targetable and named and vfo is not Vfo.MEM and self._protocol.can_name_vfo
 
     # Reading
 
