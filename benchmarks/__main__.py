@@ -16,7 +16,7 @@ from typing import TypeVar
 
 from rigserve import __version__
 
-from . import footprint, report
+from . import figures, footprint, report
 from .children import SPAWN
 from .radios import RADIOS, TS870S, Radio
 from .report import SERVERS
@@ -41,6 +41,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     parser.add_argument("--clients", nargs="+", type=int, choices=CLIENTS, default=CLIENTS)
     parser.add_argument("--scale", type=float, default=1, help="lengthen or shorten each load")
     parser.add_argument("--seed", type=int, default=1, help="of the workload's pauses and phases")
+    parser.add_argument("--save", action="store_true", help="keep the figures for `make docs`")
     arguments = parser.parse_args(argv)
     if not 0 < arguments.scale <= 100:
         parser.error("--scale must be above 0 and at most 100")
@@ -109,7 +110,8 @@ def stolen_time() -> float:
 def run(arguments: argparse.Namespace) -> None:
     radios = [radio for name, radio in RADIOS.items() if name in arguments.radio]
     results = Results()
-    print(describe_machine(), flush=True)
+    machine = describe_machine()
+    print(machine, flush=True)
     if "footprint" in arguments.part:
         for radio in radios:
             (results.alone[radio],) = in_turn(footprint.alone, [radio])
@@ -124,6 +126,8 @@ def run(arguments: argparse.Namespace) -> None:
         results.endurance = footprint.endurance("rigserve", radios[0])
         print(report.endurance_report(results), flush=True)
     print(report.targets_report(results), end="")
+    if arguments.save:
+        figures.save(figures.rows_of(results, machine))
 
 
 def main() -> None:

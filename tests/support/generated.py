@@ -26,3 +26,11 @@ def assert_current(page, name, text):
         )
     else:
         assert found[1] == text, f"docs/{page} is stale: run `make docs`"
+
+
+def assert_file_current(name, text):
+    """The whole of this file under docs/ is generated."""
+    path = DOCS / name
+    if os.environ.get("RIGSERVE_UPDATE_DOCS"):
+        path.write_text(text, encoding="utf-8")
+    assert path.read_text(encoding="utf-8") == text, f"docs/{name} is stale: run `make docs`"

@@ -1,0 +1,43 @@
+"""The chart and every figure in the text come from docs/performance.csv."""
+
+from xml.etree import ElementTree
+
+import pytest
+
+from benchmarks import chart, figures
+from benchmarks.footprint import Alone, Endurance, Idle
+from benchmarks.radios import TS50S, TS870S
+from benchmarks.results import Results
+from benchmarks.workload import Outcome
+from tests.support.generated import assert_file_current
+
+pytestmark = pytest.mark.posix("the benchmarks")
+CASES = figures.by_case(figures.load())
+
+
+def test_the_chart_is_current():
+    assert_file_current("images/performance.svg", chart.draw(figures.load()))
+
+
+def test_a_run_replaces_its_own_cases_and_reaches_the_chart(tmp_path):
+    path = tmp_path / "figures.csv"
+    figures.save(figures.load(), path)
+    pair = {"rigctld": Outcome(seconds=1), "rigserve": Outcome(seconds=1)}
+    pair["rigctld"].samples["key"] = [float("inf")] * 3
+    pair["rigserve"].samples["key"] = [1.234] * 3
+    results = Results(
+        loads={(TS870S, 8): pair},
+        alone={TS870S: dict.fromkeys(pair, Alone([0.5] * 5, 9000))},
+        idle={TS870S: dict.fromkeys(pair, Idle(0.004, 30e6))},
+        endurance=Endurance([30e6, 31e6], 10, 1, 0),
+    )
+    figures.save(figures.rows_of(results, "# Servers\n\nA machine.\n"), path)
+
+    saved = figures.by_case(figures.load(path))
+    assert list(saved) == list(CASES)
+    assert saved[figures.SETUP]["machine"].rigserve == "Servers. A machine."
+    assert saved[f"{TS50S.title}, 8 clients"] == CASES[f"{TS50S.title}, 8 clients"]
+    unloaded = f"{TS870S.title}, {figures.UNLOADED}"
+    assert saved[unloaded].keys() == CASES[unloaded].keys()
+    drawn = ElementTree.fromstring(chart.draw(figures.load(path)))
+    assert {"never", "1,230", "-"} <= {each.text for each in drawn}
