@@ -7,10 +7,10 @@ import signal
 import pytest
 
 from rigserve.web.watch import STRENGTH
-from rigserve_backends.items import FREQ, MODE, SPLIT
-from rigserve_backends.vocabulary import Mode, Split, Vfo
+from rigserve_backends.items import ANTENNA, FREQ, FUNC, LEVEL, MODE, POWER, RIT, SPLIT, VFO, WIDTH
+from rigserve_backends.vocabulary import Func, Level, Mode, Split, Vfo
 from tests.support.live import live
-from tests.support.process import TIMEOUT, Server
+from tests.support.process import TIMEOUT, Server, eventually
 from tests.support.programs import require
 
 playwright = pytest.importorskip("playwright.sync_api")
@@ -63,6 +63,14 @@ def button(page, name):
     return page.get_by_role("button", name=name, exact=True)
 
 
+def section(page, title):
+    return page.locator("summary", has=page.get_by_role("heading", name=title, exact=True))
+
+
+def reaches(radio, item, value):
+    eventually(lambda: radio.observe(item) == value)
+
+
 def test_the_page_follows_and_controls_radio_and_antenna(browser):
     with station("--antenna", "simulate") as (radio, server), visit(browser, server) as page:
         radio.operate(FREQ[Vfo.A], 14_025_000)
@@ -78,6 +86,7 @@ def test_the_page_follows_and_controls_radio_and_antenna(browser):
         button(page, "Tune up").click(click_count=3)
         button(page, "CW").click()
         expect(part(page, "frequency")).to_have_text("14.077.000")
+        expect(part(page, "mode")).to_have_text("CW")
         expect(button(page, "CW")).to_have_attribute("aria-pressed", "true")
         assert (radio.observe(FREQ[Vfo.A]), radio.observe(MODE[Vfo.A])) == (14_077_000, Mode.CW)
         part(page, "typed").fill("twenty")
@@ -94,7 +103,199 @@ def test_the_page_follows_and_controls_radio_and_antenna(browser):
 
         radio.operate(FREQ[Vfo.B], 14_080_000)
         radio.operate(SPLIT, Split(True, Vfo.B))
-        expect(part(page, "split")).to_contain_text("TX 14.080.000")
+        expect(page.locator(".other")).to_contain_text(re.compile("VFO B14.080.000.*TX", re.S))
+
+
+def test_the_panel_by_keyboard_alone(browser):
+    with station() as (radio, server), visit(browser, server) as page:
+
+        def press(target, *keys):
+            """Tab forward to the target, round the end of the page if need be."""
+            expect(target).to_be_enabled()
+            for _ in range(150):
+                if target.evaluate("element => element === document.activeElement"):
+                    break
+                page.keyboard.press("Tab")
+            expect(target).to_be_focused()
+            for key in keys:
+                page.keyboard.press(key)
+
+        expect(part(page, "frequency")).to_have_text("14.074.000")
+        press(part(page, "frequency"), "ArrowUp", "ArrowLeft", "ArrowDown", *["ArrowRight"] * 9)
+        page.keyboard.press("PageUp")
+        reaches(radio, FREQ[Vfo.A], 14_065_100)
+        press(part(page, "other-frequency"), "ArrowLeft", "ArrowLeft", "ArrowUp")
+        reaches(radio, FREQ[Vfo.B], 14_081_000)
+        press(button(page, "40 m"), "Enter")
+        reaches(radio, MODE[Vfo.A], Mode.LSB)
+        press(button(page, "Split"), "Space")
+        reaches(radio, SPLIT, Split(True, Vfo.B))
+        press(page.get_by_role("combobox", name="Passband"), "ArrowDown")
+        reaches(radio, WIDTH[Vfo.A], 2600)
+        press(section(page, "RIT and XIT"), "Enter")
+        press(button(page, "RIT"), "Enter")
+        press(page.get_by_label("RIT offset in Hz"), "Control+a", *"-120", "Enter")
+        reaches(radio, RIT, -120)
+        expect(part(page, "rit")).to_have_text("RIT \N{MINUS SIGN}120 Hz")
+        press(section(page, "Transmitter"), "Enter")
+        press(page.get_by_role("slider", name="RF power"), "Home", *["ArrowRight"] * 15)
+        reaches(radio, LEVEL[Level.RFPOWER], pytest.approx(0.25))
+        expect(button(page, "VOX is off")).to_be_disabled()
+        expect(button(page, "Tuner is off")).to_be_disabled()
+        radio.operate(FUNC[Func.VOX], True)
+        press(button(page, "VOX"), "Enter")
+        reaches(radio, FUNC[Func.VOX], False)
+        press(section(page, "Antenna socket"), "Enter")
+        press(button(page, "ANT 2"), "Enter")
+        reaches(radio, ANTENNA, 2)
+        assert b"TX" not in radio.sent()
+
+
+def test_a_slow_link_gets_only_the_latest_value_and_the_display_never_jumps_back(browser):
+    with station() as (radio, server), visit(browser, server) as page:
+        held = []
+        page.route(re.compile("/api/(tune|control)$"), lambda route: held.append(route))
+
+        def release(count):
+            """Let the commands through one by one, each after the state has been pushed again."""
+            for index in range(count):
+                exchanges = part(page, "exchanges", ".side")
+                expect(exchanges).not_to_have_text(exchanges.text_content())
+                eventually(lambda index=index: page.evaluate("1") and len(held) > index)
+                with page.expect_response(held[index].request.url):
+                    held[index].continue_()
+            sent = [route.request.post_data_json for route in held]
+            held.clear()
+            return sent
+
+        dial = part(page, "frequency")
+        dial.locator("[data-worth='100']").hover()
+        dial.evaluate("""dial => {
+            window.seen = [];
+            const note = () => seen.push(dial.textContent);
+            new MutationObserver(note).observe(dial, {subtree: true, childList: true});
+        }""")
+        for _ in range(25):
+            page.mouse.wheel(0, -120)
+        expect(dial).to_have_text("14.076.500")
+        expect(dial).to_have_class("dial unconfirmed")
+        first, last = (command["frequency"] for command in release(2))
+        assert first < last == radio.observe(FREQ[Vfo.A]) == 14_076_500
+        radio.operate(FREQ[Vfo.A], 14_100_000)
+        expect(dial).to_have_text("14.100.000")
+        seen = page.evaluate("seen")
+        assert seen == sorted(seen)
+
+        section(page, "Receiver").click()
+        slider = page.get_by_role("slider", name="AF gain")
+        expect(slider).to_have_attribute("aria-valuetext", "50 %")
+        slider.hover()
+        page.mouse.down()
+        page.mouse.move(slider.bounding_box()["x"] - 20, slider.bounding_box()["y"], steps=20)
+        page.mouse.up()
+        with page.expect_response(re.compile("/api/controls")):
+            pass
+        expect(slider).to_have_value("0")
+        first, last = (command["value"] for command in release(2))
+        assert first > last == radio.observe(LEVEL[Level.AF]) == 0
+        assert not held
+
+
+def test_what_is_out_of_sight_costs_the_line_nothing(browser):
+    with station() as (radio, server), visit(browser, server, **PHONE) as page:
+
+        def wait_until_asked(query, asked):
+            """Whether it was among what the radio heard in its last 2 s of talk."""
+
+            def settled():
+                traffic = radio.call(list, radio.wire.traffic)
+                recent = [each.data for each in traffic if each.time > traffic[-1].time - 2]
+                return (query in b"".join(recent)) is asked
+
+            eventually(settled)
+
+        wait_until_asked(b"SM;", True)
+        section(page, "CW").scroll_into_view_if_needed()
+        assert not re.search(rb"AG;|PC;|KS;|AN;|RM", radio.sent())
+        for title in ("Transmitter", "CW"):
+            section(page, title).tap()
+        page.get_by_role("slider", name="Speed").scroll_into_view_if_needed()
+        wait_until_asked(b"PC;", True)
+        wait_until_asked(b"KS;", True)
+        section(page, "Transmitter").tap()
+        wait_until_asked(b"PC;", False)
+        wait_until_asked(b"KS;", True)
+        page.evaluate("scrollTo(0, 0)")
+        wait_until_asked(b"KS;", False)
+        section(page, "CW").scroll_into_view_if_needed()
+        wait_until_asked(b"KS;", True)
+        # A headless browser never hides a tab, so the page is told that it has.
+        page.evaluate("""
+            Object.defineProperty(document, "hidden", {value: true});
+            document.dispatchEvent(new Event("visibilitychange"));
+        """)
+        wait_until_asked(b"KS;", False)
+        wait_until_asked(b"SM;", False)
+        assert not re.search(rb"AG;|AN;|RM", radio.sent())
+
+
+def test_a_phone_tunes_by_touch_watches_an_over_and_works_the_power_switch(browser):
+    with (
+        station() as (radio, server),
+        server.connect() as client,
+        visit(browser, server, **PHONE) as page,
+    ):
+        touch = page.context.new_cdp_session(page)
+
+        def swipe(target, right, down, start=0.5):
+            target.scroll_into_view_if_needed()
+            box = target.bounding_box()
+            x, y = box["x"] + start * box["width"], box["y"] + box["height"] / 2
+            for step in range(12):
+                kind = {0: "touchStart", 11: "touchEnd"}.get(step, "touchMove")
+                points = [{"x": x + right * step / 10, "y": y + down * step / 10}][: step < 11]
+                touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+
+        dial = part(page, "frequency")
+        dial.locator("[data-worth='100']").tap()
+        button(page, "Tune down").tap()
+        reaches(radio, FREQ[Vfo.A], 14_073_900)
+        swipe(dial, 75, 0)
+        reaches(radio, FREQ[Vfo.A], 14_074_400)
+        swipe(dial, 3, -80)
+        page.wait_for_function("() => scrollY > 0")
+        section(page, "Transmitter").click()
+        power = page.get_by_role("slider", name="RF power")
+        expect(power).to_have_attribute("aria-valuetext", "100 %")
+        swipe(power, 0, 0, start=0.2)
+        button(page, "B").click()
+        reaches(radio, VFO, Vfo.B)
+        assert (radio.observe(FREQ[Vfo.A]), radio.observe(LEVEL[Level.RFPOWER])) == (14_074_400, 1)
+        power.evaluate("slider => slider.scrollIntoView({block: 'center'})")
+        swipe(power, -200, 0, start=0.9)
+        reaches(radio, LEVEL[Level.RFPOWER], pytest.approx(0.1))
+
+        client.ask("\\client_version " + MARKUP.replace(" ", "/"))
+        assert client.ask("T 1") == "RPRT 0"
+        for level, value in {Level.RFPOWER_METER: 0.8, Level.SWR: 3, Level.ALC: 0.3}.items():
+            radio.operate(LEVEL[level], value)
+        expect(page.locator(".output strong")).to_have_text(["80 %", "3.0", "30 %"])
+        expect(part(page, "swr")).to_have_class("high")
+        expect(page.locator("#summary")).to_contain_text("80 %, SWR 3.0")
+        section(page, "Transmissions").click()
+        assert client.ask("T 0") == "RPRT 0"
+        expect(page.locator(".overs li")).to_contain_text([MARKUP.replace(" ", "/")])
+        expect(page.locator(".overs li")).to_contain_text(re.compile("14.080.000 . USB.*SWR 3.0"))
+        expect(page.locator("main img")).to_have_count(0)
+        assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+        button(page, "Switch off").click()
+        assert radio.observe(POWER)
+        button(page, "Press again to switch off").click()
+        expect(part(page, "status")).to_have_text("Switched off")
+        assert not radio.observe(POWER)
+        button(page, "Switch on").click()
+        expect(part(page, "status")).to_have_text("Receiving")
 
 
 def test_stop_tx_on_a_phone_works_or_says_that_it_failed(browser):

@@ -21,6 +21,8 @@ from rigserve_backends.errors import InvalidArgument, NotAvailable, Rejected, Ri
 
 from . import metrics
 from .commands import COMMANDS
+from .controls import SECTIONS, offered
+from .document import describe_controls, describe_transmission
 from .feed import Feed, encode
 from .fields import Fields
 from .gate import Gate
@@ -31,6 +33,10 @@ MAX_VIEWERS = 32
 """Fewer than the connections one address may have, so that Stop TX always finds room."""
 
 JSON = "application/json"
+UPTIME_HEADER = "X-Rigserve-Uptime"
+"""On the reply to a command: any state with a later `uptime` shows what the command did."""
+DEADLINE_HEADER = "X-Rigserve-Deadline"
+"""On a command: the `uptime` after which it is too late to begin."""
 
 _HEADERS = {
     "Content-Security-Policy": (
@@ -61,6 +67,8 @@ def build_app(feed: Feed, gatekeeper: Gatekeeper, host_names: Sequence[str]) -> 
         *_page_routes(),
         Route("/api/state", api.state),
         Route("/api/events", api.events),
+        Route("/api/controls", api.controls),
+        Route("/api/transmissions", api.transmissions),
         Route("/metrics", api.metrics),
         Route("/api/login", api.log_in, methods=["POST"]),
         Route("/api/logout", api.log_out, methods=["POST"]),
@@ -134,7 +142,13 @@ async def _body(request: Request) -> bytes:
     raise HTTPException(408, "the body did not arrive")
 
 
+def _query(request: Request, *known: str) -> Fields:
+    return Fields(json.dumps(dict(request.query_params)).encode(), known)
+
+
 class _Api:
+    """The handlers of the routes. Each has the gate admit the request first."""
+
     def __init__(self, feed: Feed, gate: Gate) -> None:
         self._feed = feed
         self._gate = gate
@@ -146,6 +160,28 @@ class _Api:
 
     async def events(self, request: Request) -> Response:
         return _EventStream(self._feed, await self._gate.admit(request))
+
+    async def controls(self, request: Request) -> Response:
+        await self._gate.admit(request)
+        query = _query(request, "radio", "sections")
+        watch = query.named("radio", {each.radio.name: each for each in self._feed.watches})
+        sections = query.text("sections").split(",") if "sections" in query else list(SECTIONS)
+        if not SECTIONS.keys() >= set(sections):
+            raise InvalidArgument(f"sections must be some of: {', '.join(SECTIONS)}")
+        await watch.settings.refresh(
+            control.item for section in sections for control in offered(watch.radio, section)
+        )
+        return _json({"uptime": self._feed.uptime, "controls": describe_controls(watch, sections)})
+
+    async def transmissions(self, request: Request) -> Response:
+        await self._gate.admit(request)
+        query = _query(request, "radio")
+        radios = [watch.radio for watch in self._feed.watches]
+        if "radio" in query:
+            radios = [query.choice("radio", {radio.name: radio for radio in radios})]
+        overs = [describe_transmission(r, over) for r in radios for over in r.transmissions]
+        overs.sort(key=lambda over: over["time"], reverse=True)
+        return _json({"transmissions": overs})
 
     async def metrics(self, request: Request) -> Response:
         await self._gate.admit(request)
@@ -163,17 +199,34 @@ class _Api:
 
     async def command(self, name: str, request: Request) -> Response:
         client = await self._gate.admit(request)
+        body = await _body(request)
+        if name != "stop":
+            self._check_deadline(request)
         try:
-            await COMMANDS[name](self._feed.radios, client, await _body(request))
+            await COMMANDS[name](self._feed.watches, client, body)
         except Rejected as error:
             if client.may_control:
                 raise
             raise HTTPException(403, "this address may only watch") from error
-        return _json({"ok": True})
+        response = _json({"ok": True})
+        response.headers[UPTIME_HEADER] = str(self._feed.uptime)
+        return response
+
+    def _check_deadline(self, request: Request) -> None:
+        """A command that was caught in a stalled network must not be carried out when that ends."""
+        try:
+            deadline = float(request.headers.get(DEADLINE_HEADER, "inf"))
+        except ValueError:
+            raise HTTPException(400, f"{DEADLINE_HEADER} must be a number of seconds") from None
+        if self._feed.uptime > deadline:
+            raise HTTPException(408, "the command was held up on its way, and came too late")
 
 
 class _EventStream(Response):
-    """Starlette's own streaming leaves its generator to the garbage collector on a hang-up."""
+    """Sends the feed to one viewer as server-sent events, until the viewer hangs up.
+
+    Starlette's own streaming would then leave its generator to the garbage collector.
+    """
 
     media_type = "text/event-stream"
 

@@ -1,4 +1,4 @@
-"""Keeping viewers up to date. The state is put into words once, however many are watching."""
+"""Keeping viewers up to date. The state is encoded once, however many are watching."""
 
 import contextlib
 import json
@@ -22,12 +22,13 @@ PUSH_EVERY = 0.1
 HEARTBEAT = 1.0
 """The most, so that a viewer can tell a quiet station from a dead connection."""
 METER_EVERY = 0.2
-METER_TIMEOUT = 1.0
 
 
 class Feed:
+    """Pushes the station's state to those who watch it, and has the meters read while they do."""
+
     def __init__(self, radios: Sequence[Radio]) -> None:
-        self.radios = radios
+        self._radios = radios
         self.watches = [Watch(radio) for radio in radios]
         self.viewers = 0
         self._started = trio.current_time()
@@ -37,31 +38,34 @@ class Feed:
         self._events: dict[bool, bytes] = {}
         """The latest event, by whether its reader may control."""
 
+    @property
+    def uptime(self) -> float:
+        return round(trio.current_time() - self._started, 2)
+
     def document(self) -> Document:
         return {
             "version": __version__,
-            "uptime": round(trio.current_time() - self._started, 2),
+            "uptime": self.uptime,
             "radios": [describe(watch) for watch in self.watches],
         }
 
     async def read_meters(self) -> None:
-        with trio.move_on_after(METER_TIMEOUT):
-            async with trio.open_nursery() as nursery:
-                for watch in self.watches:
-                    nursery.start_soon(watch.read_meter)
+        async with trio.open_nursery() as nursery:
+            for watch in self.watches:
+                nursery.start_soon(watch.read_meters)
 
     @contextlib.contextmanager
     def viewer(self, client: Client) -> Iterator[Callable[[Sender], Awaitable[None]]]:
         """Makes it a client of every radio, and gives what pushes to it until cancelled."""
         self.viewers += 1
-        for radio in self.radios:
+        for radio in self._radios:
             radio.join(client)
         self._touch()
         try:
             yield partial(self._push, client, self._events)
         finally:
             self.viewers -= 1
-            for radio in self.radios:
+            for radio in self._radios:
                 radio.leave(client)
 
     async def _push(self, client: Client, old: dict[bool, bytes], send: Sender) -> None:
@@ -77,6 +81,8 @@ class Feed:
             for watch in self.watches:
                 nursery.start_soon(self._follow, watch)
                 nursery.start_soon(self._meter, watch)
+                nursery.start_soon(watch.meters.run)
+                nursery.start_soon(watch.settings.run)
             await self._publish()
 
     def _touch(self) -> None:
@@ -86,16 +92,16 @@ class Feed:
 
     async def _follow(self, watch: Watch) -> None:
         while True:
-            watch.note_keying()
+            watch.note_change()
             self._touch()
             await watch.radio.changes.wait()
 
     async def _meter(self, watch: Watch) -> None:
         while True:
             await self._wanted.wait_for(lambda: self.viewers)
-            before = watch.strength
-            await watch.read_meter()
-            if watch.strength != before:
+            before = watch.strength, watch.output
+            await watch.read_meters()
+            if (watch.strength, watch.output) != before:
                 self._touch()
             await trio.sleep(METER_EVERY)
 

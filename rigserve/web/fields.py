@@ -1,4 +1,4 @@
-"""Reading a request's JSON body, without I/O."""
+"""Reading the fields of a request, without I/O."""
 
 import json
 from collections.abc import Collection, Mapping
@@ -12,7 +12,10 @@ HIGHEST_FREQUENCY = 10**12
 
 
 class Fields:
-    """An object with none but the `known` keys. Every fault is an `InvalidArgument`."""
+    """Gives the values in a JSON body, each checked. Every fault is an `InvalidArgument`.
+
+    The body must be an object with none but the `known` keys.
+    """
 
     def __init__(self, body: bytes, known: Collection[str]) -> None:
         try:
@@ -35,12 +38,36 @@ class Fields:
             raise InvalidArgument(f"{key} must be a string")
         return value
 
-    def hertz(self, key: str) -> int:
+    def flag(self, key: str) -> bool:
+        value = self._values.get(key)
+        if not isinstance(value, bool):
+            raise InvalidArgument(f"{key} must be true or false")
+        return value
+
+    def number(self, key: str, low: float, high: float, *, whole: bool) -> float:
+        value = self._values.get(key)
+        if isinstance(value, int | float) and type(value) is not bool and low <= value <= high:
+            if not whole:
+                return float(value)
+            if value == int(value):
+                return int(value)
+        kind = "whole number" if whole else "number"
+        raise InvalidArgument(f"{key} must be a {kind} from {low:g} to {high:g}")
+
+    def position(self, key: str, labels: Mapping[int, str]) -> int:
+        """One of a few numbers, each of which has a label."""
+        value = self._values.get(key)
+        if type(value) is not int or value not in labels:
+            listed = ", ".join(f"{number} ({label})" for number, label in labels.items())
+            raise InvalidArgument(f"{key} must be one of: {listed}")
+        return value
+
+    def hertz(self, key: str, example: int = 14_074_000) -> int:
         value = self._values.get(key)
         if isinstance(value, float) and value.is_integer():
             value = int(value)
         if type(value) is not int or not 0 < value < HIGHEST_FREQUENCY:
-            raise InvalidArgument(f"{key} must be a whole number of hertz, such as 14074000")
+            raise InvalidArgument(f"{key} must be a whole number of hertz, such as {example}")
         return value
 
     def choice(self, key: str, choices: Mapping[str, T]) -> T:

@@ -106,7 +106,7 @@ class Web:
     async def get(self, path, headers=None, **connection):
         return await (await self.call("GET", path, headers, **connection)).reply()
 
-    async def post(self, name, headers=None, *, body=None, address="127.0.0.1", **fields):
+    async def post(self, name, /, headers=None, *, body=None, address="127.0.0.1", **fields):
         headers = {"Content-Type": "application/json", **(headers or {})}
         body = json.dumps(fields).encode() if body is None else body
         call = await self.call("POST", f"/api/{name}", headers, body, address=address)

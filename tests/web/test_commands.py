@@ -39,13 +39,28 @@ async def test_tune_and_mode_reach_the_radio_named(autojump_clock):
         ("tune", b'{"frequency": true}', "whole number of hertz"),
         ("tune", b'{"frequency": NaN}', "whole number of hertz"),
         ("tune", b'{"frequency": "7000000;TX"}', "whole number of hertz"),
-        ("tune", b'{"frequency": 900000000}', "Hz"),
+        ("tune", b'{"frequency": 900000000000}', "Hz"),
         ("tune", b'{"freq": 7000000}', "'freq' is not a field"),
         ("tune", b"[" * 4000, "not JSON"),
         ("tune", b"\xff\xfe\xfd", "not JSON"),
         ("tune", b"[]", "JSON object"),
         ("mode", b'{"mode": "DSTAR"}', "one of: AM, CW"),
         ("mode", b'{"mode": ["CW"]}', "one of: AM, CW"),
+        ("tune", b'{"frequency": 7000000, "vfo": "C"}', "vfo must be one of: A, B, MEM"),
+        ("band", b'{"band": "2m"}', "band must be one of: 160m, 80m"),
+        ("passband", b'{"passband": 2.4}', "whole number of hertz, such as 2400"),
+        ("vfo", b"{}", "vfo must be one of"),
+        ("split", b'{"on": 1}', "on must be true or false"),
+        ("power", b'{"on": "off"}', "on must be true or false"),
+        ("control", b'{"name": "TX", "value": true}', "no control named 'TX'; this radio has rit,"),
+        ("control", b'{"name": "preamp", "value": 10}', "preamp cannot be set"),
+        ("control", b'{"name": "rf_power", "value": 50}', "a number from 0.1 to 1"),
+        ("control", b'{"name": "af_gain", "value": NaN}', "a number from 0 to 1"),
+        ("control", b'{"name": "af_gain", "value": true}', "a number from 0 to 1"),
+        ("control", b'{"name": "keyer_speed", "value": 20.5}', "a whole number from 1 to 100"),
+        ("control", b'{"name": "rit_offset", "value": 1e999}', "from -9990 to 9990"),
+        ("control", b'{"name": "agc", "value": 5}', "one of: 0 (Off), 1 (Fastest), 2 (Fast), 3"),
+        ("control", b'{"name": "noise_blanker"}', "value must be true or false"),
         ("home", b"{}", "there is no antenna"),
         ("stop", b'{"ptt": 1}', "'ptt' is not a field"),
     ],
@@ -58,6 +73,12 @@ async def test_bad_input_is_named_and_changes_nothing(autojump_clock, name, body
         assert reply.status == 400
         assert cause in reply.error
         assert site.radio.snapshot() == before
+
+
+async def test_a_frequency_that_the_radio_turns_down_changes_nothing(autojump_clock):
+    async with web() as site:
+        reply = await site.post("tune", frequency=900_000_000)
+        assert (reply.status, site.device.observe(FREQ[Vfo.A])) == (409, 14_074_000)
 
 
 _VALUES = st.recursive(
@@ -84,7 +105,10 @@ async def test_the_guard_and_the_mode_lock_apply(autojump_clock):
 
 
 async def test_no_route_keys(autojump_clock):
-    assert set(COMMANDS) == {"tune", "mode", "direction", "home", "resume", "stop"}
+    assert set(COMMANDS) == {
+        *("tune", "band", "mode", "passband", "vfo", "copy", "split", "power", "control"),
+        *("direction", "home", "resume", "stop"),
+    }
     async with web() as site:
         for name in (*COMMANDS, "ptt", "key", "morse", "raw"):
             for fields in ({}, {"ptt": 1}, {"mode": "TX"}, {"radio": "radio;TX"}):

@@ -11,9 +11,9 @@ function status(antenna, live) {
   return antenna.following ? ["Following", "good"] : ["Not following"];
 }
 
-export function antennaView(name, command) {
+export function antennaView(name, writes) {
   const parts = stamp("antenna");
-  const send = (what, fields) => command(what, { antenna: name, ...fields });
+  const send = (what, fields) => writes.send(what, { antenna: name, ...fields }, `${what} ${name}`);
   setText(parts.name, name);
   for (const button of parts.directions.children) {
     button.onclick = () => send("direction", { direction: button.value });

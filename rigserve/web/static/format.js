@@ -22,7 +22,18 @@ export function parseFrequency(text, ranges) {
   return covered(k) && !covered(m) ? k : m;
 }
 
-export const passband = (hertz) => (hertz < 1000 ? `${hertz} Hz` : `${hertz / 1000} kHz`);
+// A passband or a tuning step.
+export function width(hertz) {
+  return hertz < 1e3 ? `${hertz} Hz` : hertz < 1e6 ? `${hertz / 1e3} kHz` : `${hertz / 1e6} MHz`;
+}
+
+export const offset = (hertz) => `${hertz < 0 ? "−" : "+"}${Math.abs(hertz)} Hz`;
+
+export const percent = (fraction) => `${Math.round(100 * fraction)} %`;
+
+export const swr = (ratio) => (ratio < 9.95 ? ratio.toFixed(1) : "10+");
+
+export const vfo = (name) => (name === "MEM" ? "Memory" : `VFO ${name}`);
 
 export function strength(decibels) {
   if (decibels === null) return UNKNOWN;

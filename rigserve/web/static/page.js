@@ -3,15 +3,16 @@
 import { Refused, follow, keepSession, loggedIn, post } from "./api.js";
 import { setStatus, setText, viewList } from "./dom.js";
 import * as format from "./format.js";
+import { outputInWords } from "./meter.js";
 import { radioView, status } from "./radio.js";
 
 const RECONNECT = 1000; // ms, as are the others
-const STOP_PATIENCE = 6000;
+const STOP_TIMEOUT = 6000;
 const GOOD_NEWS_LASTS = 4000;
 const COMPLAINT_LASTS = 10000;
 
 const byId = (id) => document.getElementById(id);
-const radios = viewList(byId("radios"), (name) => radioView(name, { command, complain, stop }));
+const radios = viewList(byId("radios"), (name) => radioView(name, { complain, stop }));
 
 let latest = null;
 let stream = null;
@@ -24,24 +25,13 @@ function complain(text) {
   if (text) complaintTimer = setTimeout(() => complain(""), COMPLAINT_LASTS);
 }
 
-async function command(name, fields) {
-  try {
-    await post(name, fields);
-    complain("");
-    return true;
-  } catch (error) {
-    complain(`${error.status ? "Not done" : "Not confirmed"}: ${error.message}`);
-    return false;
-  }
-}
-
 // Depends on nothing that the page believes about the station.
 async function stop(fields) {
   const mine = ++stops;
   const report = (...words) => mine === stops && setStatus(byId("stop-result"), ...words);
   report("Stopping…", "warn");
   try {
-    await post("stop", fields, STOP_PATIENCE);
+    await post("stop", fields, STOP_TIMEOUT);
     report("Stopped.", "good");
     setTimeout(() => report(""), GOOD_NEWS_LASTS);
   } catch (error) {
@@ -56,9 +46,11 @@ function draw(live) {
   radios(all.map((radio) => radio.name)).forEach((view, i) => view.show(all[i], latest, live));
   const keyed = live ? all.filter((radio) => radio.transmitting) : [];
   const words = (radio) => `${radio.name}: ${status(radio, live)[0].toLowerCase()}`;
-  const timed = (radio) => `${words(radio)} ${format.clock(radio.transmission.seconds)}`;
+  const timed = (radio) =>
+    [`${words(radio)} ${format.clock(radio.transmission.seconds)}`, ...outputInWords(radio.output)].join(", ");
+  const heard = (radio) => (radio.strength === null ? "" : `, ${format.strength(radio.strength)}`);
   const offline = all.filter((radio) => !radio.online && !radio.transmitting);
-  const calm = all.length === 1 ? words(all[0]) : `All ${all.length} radios are receiving`;
+  const calm = all.length === 1 ? words(all[0]) + heard(all[0]) : `All ${all.length} radios are receiving`;
   const summary = [...keyed.map(timed), ...offline.map(words)].join(" · ") || calm;
   setStatus(byId("summary"), live ? summary : "State unknown", keyed.length ? "bad" : "");
   setText(byId("stop"), all.length > 1 ? "Stop TX on all" : "Stop TX");
@@ -117,7 +109,7 @@ byId("login").onsubmit = async (event) => {
 };
 
 byId("logout").onclick = async () => {
-  await command("logout", {});
+  await post("logout", {}).catch((error) => complain(`Not confirmed: ${error.message}`));
   keepSession("");
   connect();
 };
