@@ -1,6 +1,5 @@
 """Telling a query that does not work from a radio that is not there."""
 
-import itertools
 import logging
 from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass
@@ -61,6 +60,8 @@ class Queries:
         self.on_the_air: Callable[[], bool] = lambda: False
         self._exchanger = exchanger
         self._witnesses = witnesses
+        self._proven: str | None = None
+        """The witness that last showed a busy radio to be there."""
         self._busy_time = busy_time
         self._set_aside: dict[str, _SetAside] = {}
         self._worked: set[str] = set()
@@ -76,7 +77,8 @@ class Queries:
     @property
     def witness(self) -> str:
         """The name of a frequency query that works."""
-        return self._witnesses_for("")[0]
+        names = self._witnesses_for("")
+        return self._proven if self._proven in names else names[0]
 
     def works(self, name: str) -> bool:
         """As far as is known: a query that was never asked does."""
@@ -165,12 +167,20 @@ class Queries:
         began, health = anyio.current_time(), self._exchanger.health
         may_be_busy = isinstance(error, NoAnswer)
         names = self._witnesses_for(name)
-        for tried, witness in enumerate(itertools.cycle(names)):
+        # Only one is repeated: if another is what takes so long, each asking would add to that.
+        steady = self._proven if self._proven in names else None
+        untried = [other for other in names if other != steady]
+        witness, is_first = steady, True
+        while True:
             now = anyio.current_time()
             # An answer to another caller, such as an unkey, starts the wait afresh.
             since = min(max(began, health.answered_at), began + 2 * MAX_LATENESS)
-            if tried >= len(names) and not (may_be_busy and now < since + MAX_LATENESS):
-                break
+            is_patient = is_first or (may_be_busy and now < since + MAX_LATENESS)
+            is_first = False
+            if untried and not (steady and is_patient):
+                witness = untried.pop(0)
+            elif not is_patient or witness is None:
+                raise error
             try:
                 await self._witnesses[witness]()
             except _FAILURES as failure:
@@ -178,5 +188,5 @@ class Queries:
                 if failure.heard and not error.heard and not isinstance(failure, Rejected):
                     error = failure
             else:
+                self._proven = witness
                 return now - began
-        raise error

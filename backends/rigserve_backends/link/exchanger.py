@@ -71,6 +71,8 @@ class Replies(Generic[F]):
 
     def __init__(self) -> None:
         self.data = b""
+        self.early = 0
+        """How many of the frames came before the last part of the request was sent."""
         self._frames: deque[F] = deque(maxlen=self._MAX_FRAMES)
         self._arrived = Changes()
         self._error: LinkDown | None = None
@@ -79,6 +81,9 @@ class Replies(Generic[F]):
         self.data += data[: self._MAX_BYTES - len(self.data)]
         self._frames.extend(frames)
         self._arrived.notify()
+
+    def mark_early(self) -> None:
+        self.early = len(self._frames)
 
     def fail(self, error: LinkDown) -> None:
         self._error = error
@@ -251,6 +256,7 @@ class Exchanger(Generic[F]):
                 with anyio.CancelScope(shield=True) as attempt:
                     for part in parts[:-1]:
                         await anyio.sleep_until(await self._send(part) + COMMAND_GAP)
+                        replies.mark_early()
                     sent = await self._send(parts[-1])
                     attempt.deadline = anyio.current_time() + self._reply_timeout(request, timeout)
                     try:

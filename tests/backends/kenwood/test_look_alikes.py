@@ -214,3 +214,12 @@ async def test_a_key_does_not_wait_for_a_poll(autojump_clock):
         assert max(delays[1:]) <= 6.1 * r.wire.byte_time
         assert r.wire.sent().count(b"TX;") == 100
         assert r.radio.health.retries == 0
+
+
+async def test_a_report_of_a_set_sent_apart_is_not_taken_for_the_answer(autojump_clock):
+    async with wired_driver("ts590s", start=False) as r:
+        take_one_command_a_write(r.wire, b";")
+        await r.driver.start()
+        await r.driver.write(A, 7_000_000)
+        await r.driver.write(A, 7_000_100)
+        assert [entry.data for entry in r.wire.traffic][-2:] == [b"FA;", b"FA00007000100;"]

@@ -1,9 +1,11 @@
 """Asking, setting and confirming, on a radio that does not answer an accepted set."""
 
 import contextlib
+import itertools
 import re
 from collections import defaultdict
 from collections.abc import Awaitable, Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import anyio
@@ -245,7 +247,10 @@ class KenwoodProtocol:
                 await self.ask(self.end_marker)
 
     async def _ask_witness(self, query: Query) -> None:
-        await self._attempt("", [query], any_form=True)
+        """A late answer about the other VFO shows just as well that the radio is there."""
+        either = "|".join(each.answer for each in FREQUENCY.values())
+        asked = query if query is STATUS else replace(query, answer=either)
+        await self._attempt("", [asked], any_form=True)
 
     def _lead_in(self, any_form: bool) -> list[str]:
         """What undoes an earlier failure: a lone `;` closes what it left in the radio's buffer."""
@@ -280,10 +285,12 @@ class KenwoodProtocol:
             complaints: frozenset[str] = frozenset()
             verdict = None
             with anyio.CancelScope() as waiting:
-                while True:
+                for index in itertools.count():
                     frame = await replies.next()
                     complaints |= COMPLAINTS & {frame}
-                    news = {query: answer for query in queries if (answer := query.match(frame))}
+                    # What came before the last query was sent is a report, and not its answer.
+                    asked = queries[:-1] if index < replies.early else queries
+                    news = {query: answer for query in asked if (answer := query.match(frame))}
                     found.update(news)
                     if news and len(found) == len(queries):
                         if any(query.name in self.stuck for query in queries):
