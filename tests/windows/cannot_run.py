@@ -13,6 +13,18 @@ REASONS = {
 }
 """By the start of a test's id."""
 
+NOT_IMPORTABLE = {
+    "tests/cli/test_ports.py": "pyserial's list of ports needs CM_MapCrToWin32Err, not in Wine",
+}
+
+
+def pytest_ignore_collect(collection_path):
+    return collection_path.as_posix().endswith(tuple(NOT_IMPORTABLE)) or None
+
+
+def pytest_report_header():
+    return [f"left out {path}: {reason}" for path, reason in NOT_IMPORTABLE.items()]
+
 
 def pytest_collection_modifyitems(items):
     for item in items:

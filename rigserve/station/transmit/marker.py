@@ -92,9 +92,9 @@ def _open_locked(path: Path, flags: int) -> int | None:
             import fcntl
 
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except (BlockingIOError, PermissionError):
-        os.close(descriptor)
-        return None
-    except OSError:
-        pass  # a file system without locks, where every marker counts as left behind
+    except OSError as error:
+        # Any other error is from a file system without locks: there every marker is left behind.
+        if isinstance(error, BlockingIOError) or sys.platform == "win32":
+            os.close(descriptor)
+            return None
     return descriptor
