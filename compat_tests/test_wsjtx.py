@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from compat_tests.programs.direwolf import direwolf
 from compat_tests.programs.isolation import isolated
 from compat_tests.programs.shack import A, B, open_shack
 from compat_tests.programs.wsjtx import wsjtx
@@ -88,6 +89,31 @@ def test_a_cat_logger_beside_wsjtx_in_split():
         assert program.close() == 0
         assert shack.overs == [(7_073_500, Mode.USB)]
         shack.assert_undisturbed()
+
+
+@isolated
+def test_direwolf_beacons_do_not_cut_an_over_but_rigctl_can():
+    with open_shack() as shack, wsjtx(shack.port) as program, direwolf(shack.port) as packet:
+        program.wait_for_dial(14_074_000)
+        program.qsy(7_074_000)
+        program.tune(True)
+        shack.wait_for_over(1)
+        before = len(shack.radio.sent())
+
+        for count, text in enumerate(["first", "second"], 1):
+            packet.send(text)
+            eventually(
+                lambda count=count: shack.server.log.count("passed over the unkey") == count,
+                "Direwolf's unkey",
+            )
+            assert shack.radio.transmitting and program.status.transmitting
+        assert b"RX" not in shack.radio.sent()[before:]
+
+        shack.rigctl("T 0")
+        assert not shack.radio.transmitting
+        shack.server.wait_for_log("cut the over of")
+        assert shack.overs == [(7_074_000, Mode.USB)]
+        shack.assert_undisturbed(programs=2, errors=[-9])
 
 
 @pytest.mark.parametrize(
