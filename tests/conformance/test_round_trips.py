@@ -23,6 +23,7 @@ def same(got, due):
 
 
 TESTED_ONE_BY_ONE = {
+    items.TUNER_RUNNING,
     *(VFO, SPLIT, PTT, items.POWER, items.INFO, items.CLOCK, items.MEMORY_TX_FREQ),
     *(item for table in (FREQ, MODE, WIDTH) for item in table.values()),
     items.STOP_MORSE,
