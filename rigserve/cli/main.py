@@ -14,6 +14,7 @@ SUBCOMMANDS = {
     "check": ("FILE", "check a station file"),
     "simulate": ("MODEL", "offer a simulated radio to another program"),
     "antenna": ("...", "command the antenna of a running rigserve"),
+    "pair": ("...", "let another machine use the radios over the internet"),
     "trx4s": ("...", "channels and backups of a SYMEK TRX4S"),
     "unkey": ("...", "unkey a radio that no rigserve is serving"),
 }

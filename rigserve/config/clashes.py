@@ -37,6 +37,7 @@ def find_clashes(radios: Radios, web_port: int | None, diagnostics: Diagnostics)
         for key, kind, port in (
             ("port", "tcp", radio.port),
             ("cat_port", "tcp", radio.cat_port),
+            ("remote_port", "tcp", radio.remote_port.port if radio.remote_port else None),
             ("follow_radioinfo", "udp", radio.follow_radioinfo),
         ):
             if port:

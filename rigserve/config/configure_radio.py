@@ -25,8 +25,13 @@ def configure_radio(raw: RawRadioConfig, diagnostics: Diagnostics) -> RadioConfi
     model = _model(radio)
     if model is None:
         return None
-    name = radio.choices.name or model.name
-    device = _device(radio, model)
+    if radio.choices.remote is None:
+        name, pairing, device = radio.choices.name or model.name, None, _device(radio, model)
+    else:
+        from .configure_remote import remote_pairing
+
+        name, pairing = radio.choices.name or "remote", remote_pairing(radio, model)
+        device = str(pairing.address) if pairing else None
     ptt, dcd = ptt_line(radio, device), dcd_line(radio, device)
     serial = serial_settings(radio, model, device, ptt)
     options = Options(replace(model.timing, **radio.fields.of(Timing)), model_conf(radio, model))
@@ -41,6 +46,7 @@ def configure_radio(raw: RawRadioConfig, diagnostics: Diagnostics) -> RadioConfi
         ptt=ptt,
         dcd=dcd,
         antennas=antennas,
+        pairing=pairing,
         speed_given=radio.choices.speed is not None,
         **radio.fields.of(RadioConfig),
     )
@@ -60,12 +66,15 @@ def _model(radio: ParsedRadio) -> Model | None:
         for key, value in (
             ("model", choices.model),
             ("device", choices.device),
+            ("remote", choices.remote),
             ("radioinfo", radio.fields.of(RadioConfig).get("radioinfo")),
         ):
             if value is not None:
                 radio.mistake(key, "not for a radio that is followed by its datagrams")
         return MODEL
     try:
+        if choices.model is None and "remote" in radio.raw.main.texts:
+            return find_model("net")
         if choices.model is None and radio.from_file:
             raise ConfigError("missing; `rigserve -l` lists the models")
         return find_model(choices.model or 1)

@@ -57,7 +57,7 @@ STATION = _table(
     Option("web_host", ("--web-host",), values.text, "NAME",
            "a further host name that the page may be reached by", many=True),
     Option("state_dir", ("--state-dir",), parse_folder, "DIR",
-           "where to note that a radio is keyed, so that a restart after a crash unkeys it "
+           "where to keep the pairings, and the note that makes a restart after a crash unkey "
            "(default: systemd's folder, or the usual one for this user)"),
     Option("verbose", ("-v", "--verbose"), values.whole(0, 99), "",
            "log more; four times shows every byte, with timings"),
@@ -111,6 +111,12 @@ RADIO = _table(
            into=RadioSettings),
     Option("unkey_by", ("--unkey-by",), values.one_of("anyone", "owner"), "WHO",
            "whose `T 0` ends an over: anyone or owner (default: anyone)", into=RadioSettings),
+    Option("remote_port", ("--remote-port",), values.listen_address, "[ADDRESS:]PORT",
+           "offer the radio, encrypted, to the machines let in by `rigserve pair`; on every "
+           "address unless one is given, whatever -T says"),
+    Option("remote", ("--remote",), parse_folder, "FILE",
+           "use the radio of the shack that made this pairing file; add -r HOST:PORT for "
+           "another of its radios, or another way to it", into=RadioChoices),
     Option("cat_port", ("--cat-port",), values.port, "PORT",
            "present the radio as a Kenwood TS-2000 on this TCP port"),
     Option("cat_device", ("--cat-device",), values.device, "PATH",

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rigserve.server.access import AccessRules
 from rigserve.station.antenna import AntennaSettings
@@ -10,6 +11,9 @@ from rigserve.station.settings import RadioSettings
 from rigserve_backends.link.address import TcpAddress
 from rigserve_backends.link.port import ModemLine, SerialSettings
 from rigserve_backends.model import Model, Options
+
+if TYPE_CHECKING:
+    from rigserve_backends.link.pairing_file import Pairing
 
 SIMULATE = "simulate"
 """Given as an antenna's device, it asks for a simulated controller."""
@@ -34,6 +38,17 @@ class LineConfig:
 
 
 @dataclass(frozen=True)
+class ListenAddress:
+    """A port on one address of this machine, or on them all if `host` is empty."""
+
+    host: str
+    port: int
+
+    def __str__(self) -> str:
+        return str(TcpAddress(self.host, self.port)).removeprefix(":")
+
+
+@dataclass(frozen=True)
 class RadioChoices:
     """The options of a radio that only have a meaning together, or with its model.
 
@@ -52,6 +67,7 @@ class RadioChoices:
     dcd_device: str | None = None
     rts_state: str = "Unset"
     dtr_state: str = "Unset"
+    remote: Path | None = None
 
 
 @dataclass(frozen=True)
@@ -84,6 +100,9 @@ class RadioConfig:
     radioinfo: TcpAddress | None = None
     radioinfo_number: int = 1
     follow_radioinfo: int | None = None
+    remote_port: ListenAddress | None = None
+    pairing: "Pairing | None" = None
+    """With it, `device` is the remote port of a shack."""
 
 
 @dataclass(frozen=True)

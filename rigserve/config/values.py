@@ -11,7 +11,7 @@ from pathlib import Path
 from rigserve.server.access import Network
 from rigserve_backends.link.address import TcpAddress, parse_address, parse_host_port
 
-from .schema import SIMULATE
+from .schema import SIMULATE, ListenAddress
 
 MAX_NUMBER = 1e12
 
@@ -160,6 +160,14 @@ def antenna_range(value: str) -> tuple[int, int]:
 
 def host_port(value: str) -> TcpAddress:
     return parse_host_port(value, default_port=None)
+
+
+def listen_address(value: str) -> ListenAddress:
+    """Read `PORT`, `ADDRESS:PORT` or `[IPV6]:PORT`."""
+    found = re.fullmatch(r"(?:\[([^\s\[\]]+)\]:|([^\s:\[\]]*):)?(\d{1,5})", value)
+    if not found:
+        raise ValueError(f"{value!r} is not a port like 4534, or ADDRESS:PORT")
+    return ListenAddress(found[1] or found[2] or "", port(found[3]))
 
 
 def network(value: str) -> Network:

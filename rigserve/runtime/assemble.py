@@ -73,4 +73,8 @@ def _radio_link(config: RadioConfig, pool: LinkPool) -> Link:
         return pool.simulated_link(device, config.serial, config.ptt.line if config.ptt else None)
     if config.device is None:
         return pool.keep(Link(config.name, NoPort.open))
+    if config.pairing is not None:
+        from rigserve_backends.link.tls_port import paired_link
+
+        return pool.keep(paired_link(config.pairing))
     return pool.link(config.device, config.serial)
