@@ -237,6 +237,19 @@ async def test_a_band_change_waits_out_the_hang_time_of_a_vox(autojump_clock):
         assert r.device.observe(A) == 28_074_000
 
 
+@pytest.mark.parametrize("keyed_too", [False, True])
+@pytest.mark.parametrize(("hang", "reply"), [(1.5, OK), (3, REFUSED)])
+async def test_an_unkey_waits_out_the_hang_time_of_a_vox(autojump_clock, keyed_too, hang, reply):
+    async with two_programs() as (r, a, _):
+        if keyed_too:
+            assert await a.ask("T 1") == OK
+        await by_microphone(r)
+        a.send("T 0\n")
+        await trio.sleep(hang)
+        r.device.operate(PTT, Ptt.OFF)
+        assert await a.reply(0.5) == reply
+
+
 async def test_fake_it_passes_under_vox_but_steps_do_not_add_up(autojump_clock):
     async with two_programs() as (r, _, b):
         await by_microphone(r)

@@ -19,6 +19,7 @@ from ..mirror import Mirror
 from ..settings import RadioSettings
 from ..stalls import MAX_STALL, StallWatch
 from .interlock import TxInterlock
+from .retuning import RECEIVE_TIMEOUT
 from .state import Keyed, WaitingKey
 from .transmitter import SWR, KeyWithdrawn, Transmitter
 from .unkeyer import Unkeyer
@@ -275,7 +276,12 @@ class TransmitGuard:
         self._transmitter.request_unkey(f"unkeyed by {client}", by_cat=by_cat)
         if by_cat:
             await self._mirror.ready()
-        await self._unkeyer.send_unkey()
+        deadline = trio.current_time() + RECEIVE_TIMEOUT
+        try:
+            await self._unkeyer.send_unkey()
+        except Rejected:  # a VOX may be hanging on, and an error makes WSJT-X drop the radio
+            if not await self._unkeyer.wait_for_receive(deadline):
+                raise
         if self._line is not None and self._mirror.outage is None:
             await self._unkeyer.read_back(patient=was_ours)
 

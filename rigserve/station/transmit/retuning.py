@@ -42,7 +42,7 @@ Change = tuple[AnyItem | AnyAction, Any]
 """An item and its new value, or an action that retunes and its argument."""
 
 RECEIVE_TIMEOUT = 2.0
-"""Seconds for which a change waits for an over that nobody owns, to outlast a VOX's hang time."""
+"""Seconds for which a request waits for the radio to receive, to outlast a VOX's hang time."""
 LOOK_EVERY = 0.1
 """Seconds between looks at the radio meanwhile."""
 HF_LIMIT, HF_ALLOWANCE = 30_000_000, 1_000

@@ -89,6 +89,15 @@ class Unkeyer:
                     await trio.sleep(CHANGE_OVER / 10)
                     await self._mirror.refresh(PTT)
 
+    async def wait_for_receive(self, deadline: float) -> bool:
+        """Whether a radio that would not unkey is back on receive by this time."""
+        while (now := trio.current_time()) < deadline:
+            await trio.sleep_until(min(deadline, now + CHANGE_OVER / 2))
+            await self.read_back(patient=False)
+            if not self._transmitter.transmitting:
+                return self._mirror.state.get(PTT) is Ptt.OFF
+        return False
+
     async def wait_for_line(self) -> None:
         """Wait until a keying line that has to be lowered has had its chance to open."""
         if self._transmitter.unkeying is not None and self._line is not None:
