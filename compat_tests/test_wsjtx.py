@@ -8,8 +8,8 @@ from compat_tests.programs.direwolf import direwolf
 from compat_tests.programs.isolation import isolated
 from compat_tests.programs.shack import A, B, open_shack
 from compat_tests.programs.wsjtx import wsjtx
-from rigserve_backends.items import MODE, SPLIT
-from rigserve_backends.vocabulary import Mode, Vfo
+from rigserve_backends.items import MODE, PTT, SPLIT
+from rigserve_backends.vocabulary import Mode, Ptt, Vfo
 from tests.support.process import Client, eventually
 
 
@@ -114,6 +114,32 @@ def test_direwolf_beacons_do_not_cut_an_over_but_rigctl_can():
         shack.server.wait_for_log("cut the over of")
         assert shack.overs == [(7_074_000, Mode.USB)]
         shack.assert_undisturbed(programs=2, errors=[-9])
+
+
+@pytest.mark.parametrize("ptt_type", ["RIG", "None"])
+@isolated
+def test_fake_it_under_vox(ptt_type):
+    """Even with VOX chosen, WSJT-X sends `T 1` and `T 0`."""
+    with (
+        open_shack("ts870s", "-C", f"ptt_type={ptt_type}") as shack,
+        wsjtx(shack.port, "emulate", ptt="VOX") as program,
+    ):
+        program.wait_for_dial(14_074_000)
+        program.qsy(7_074_000)
+        program.lower_tone()
+        program.tune(True)
+        shack.becomes(A, 7_073_500)
+        shack.radio.operate(PTT, Ptt.ON)
+        program.tune(False)
+
+        if ptt_type == "RIG":  # the VOX hangs on past the unkey
+            eventually(lambda: "may still be transmitting" in shack.server.log)
+        else:  # and past the retune
+            shack.becomes(A, 7_074_000)
+        shack.radio.operate(PTT, Ptt.OFF)
+        shack.becomes(A, 7_074_000)
+        assert program.close() == 0
+        shack.assert_undisturbed()
 
 
 @pytest.mark.parametrize(

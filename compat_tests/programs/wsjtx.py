@@ -22,7 +22,7 @@ def _variant(kind, value):
     return "@Variant(" + "".join(f"\\x{byte:x}" for byte in data) + ")"
 
 
-def _settings(rig_port, udp_port, split):
+def _settings(rig_port, udp_port, split, ptt):
     return f"""[Common]
 Mode=FT8
 UploadSpots=false
@@ -31,7 +31,7 @@ MyCall=N0CALL
 MyGrid=AA00
 Rig=Hamlib NET rigctl
 CATNetworkPort=127.0.0.1:{rig_port}
-PTTMethod={_variant("TransceiverFactory::PTTMethod", "PTT_method_CAT")}
+PTTMethod={_variant("TransceiverFactory::PTTMethod", f"PTT_method_{ptt}")}
 SplitMode={_variant("TransceiverFactory::SplitMode", f"split_mode_{split}")}
 DataMode={_variant("Configuration::DataMode", "data_mode_data")}
 Polling=1
@@ -121,13 +121,13 @@ class Wsjtx:
 
 
 @contextlib.contextmanager
-def wsjtx(rig_port, split="none"):
-    """`split` is none, rig or emulate (Fake It)."""
+def wsjtx(rig_port, split="none", ptt="CAT"):
+    """`split` is none, rig or emulate (Fake It), and `ptt` is CAT or VOX."""
     path = require("wsjtx", "wsjtx")
     with Desktop() as desktop, socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as udp:
         udp.bind(("127.0.0.1", 0))
         udp.setblocking(False)
         desktop.add_screen()
         desktop.add_sound()
-        desktop.write(".config/WSJT-X.ini", _settings(rig_port, udp.getsockname()[1], split))
+        desktop.write(".config/WSJT-X.ini", _settings(rig_port, udp.getsockname()[1], split, ptt))
         yield Wsjtx(desktop, udp, desktop.start(path))
