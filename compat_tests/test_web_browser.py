@@ -186,6 +186,14 @@ def test_a_slow_link_gets_only_the_latest_value_and_the_display_never_jumps_back
         seen = page.evaluate("seen")
         assert seen == sorted(seen)
 
+        radio.operate(FREQ[Vfo.A], 9_999_900)
+        expect(dial).to_have_text("9.999.900")
+        dial.locator("[data-worth='100']").hover()
+        for shown in ("10.000.000", "10.000.100"):
+            page.mouse.wheel(0, -120)
+            expect(dial).to_have_text(shown)
+        release(2)
+
         section(page, "Receiver").click()
         slider = page.get_by_role("slider", name="AF gain")
         expect(slider).to_have_attribute("aria-valuetext", "50 %")

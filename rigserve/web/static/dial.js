@@ -16,16 +16,19 @@ addEventListener("scroll", () => (scrolledAt = performance.now()), { passive: tr
 export function dialView(root, { choose, turn }) {
   let now = { steps: [], step: 0, enabled: false };
   let glided = 0;
+  let wheel = {}; // where the wheel was last turned, and by which digit
   const cells = viewList(root, () => ({ root: document.createElement("span") }));
   const worth = (event) => Number(event.target.dataset.worth);
 
   function onWheel(event) {
     const scrolling = performance.now() - scrolledAt < SCROLL_LASTS;
-    if (!now.enabled || !worth(event) || event.ctrlKey || scrolling) return;
+    // The digits shift under a resting pointer when the frequency gains or loses one.
+    if (event.clientX !== wheel.x || !wheel.step) wheel = { x: event.clientX, step: worth(event) };
+    if (!now.enabled || !wheel.step || event.ctrlKey || scrolling) return;
     event.preventDefault();
     glided -= event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? event.deltaY : NOTCH * Math.sign(event.deltaY);
     if (Math.abs(glided) < GLIDE) return;
-    choose(worth(event));
+    choose(wheel.step);
     turn(Math.sign(glided) * Math.max(1, Math.round(Math.abs(glided) / NOTCH)));
     glided = 0;
   }
