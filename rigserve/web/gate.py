@@ -62,7 +62,7 @@ def _offered_password(authorization: str) -> bytes | None:
 
 
 class Gate:
-    """Each check raises `HTTPException` to refuse."""
+    """Decides which requests are let through. Each check raises `HTTPException` to refuse."""
 
     def __init__(self, gatekeeper: Gatekeeper, host_names: Iterable[str]) -> None:
         own = socket.gethostname()

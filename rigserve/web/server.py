@@ -1,7 +1,7 @@
-"""HTTP on the connections that the door lets in.
+"""HTTP on the connections that the gatekeeper lets in.
 
 Hypercorn's own accept loop has no limit on connections, and cannot be cancelled while a peer is
-not reading. So the door accepts, and Hypercorn's trio worker is handed one connection at a time.
+not reading. So the gatekeeper accepts, and hands Hypercorn's trio worker each connection.
 """
 
 import contextlib
@@ -29,7 +29,7 @@ from .app import build_app
 from .feed import Feed
 
 MAX_CONNECTIONS = 200
-"""Well below the door's limit, so that the web cannot crowd out the station's programs."""
+"""Well below the limit on clients, so that the web cannot crowd out the station's programs."""
 MAX_PER_ADDRESS = 50
 MAX_REQUEST = 32 * 1024
 """Bytes read from a connection. Each carries one request."""
@@ -63,6 +63,8 @@ async def serve_web(
 
 
 class Site:
+    """Answers HTTP on each connection that it is given, within the web's own limits."""
+
     def __init__(
         self, radios: Sequence[Radio], gatekeeper: Gatekeeper, host_names: Sequence[str]
     ) -> None:
@@ -154,7 +156,7 @@ class _Stream:
         self._life.relative_deadline = MAX_SILENCE
 
     async def send_eof(self) -> None:
-        """The door closes the socket."""
+        """The gatekeeper closes the socket."""
 
     async def aclose(self) -> None:
         self._close()
