@@ -11,7 +11,14 @@ import trio
 
 from rigserve_backends.changes import Changes
 from rigserve_backends.driver import Driver
-from rigserve_backends.errors import LinkDown, NoAnswer, NotAvailable, PoweredOff, RigError
+from rigserve_backends.errors import (
+    LinkDown,
+    NoAnswer,
+    NotAvailable,
+    PortDenied,
+    PoweredOff,
+    RigError,
+)
 from rigserve_backends.items import PTT, AnyItem, Item
 from rigserve_backends.link.priority import Priority, PriorityLock, urgency
 from rigserve_backends.vocabulary import Ptt
@@ -67,7 +74,7 @@ class Mirror:
         self._failed_at: dict[AnyItem, float] = {}
         self._schedule_changed = Changes()
         self._faults = Throttle(log, logging.ERROR, every=60)
-        self._loss_logged = False
+        self._losses_logged: set[str] = set()
         self.state.listeners.append(self._changed)
 
     def _changed(self, item: AnyItem) -> None:
@@ -90,18 +97,19 @@ class Mirror:
 
     def go_online(self) -> None:
         if self.wanted:
-            if self._loss_logged:
+            if self._losses_logged:
                 log.warning("%s is back", self.name)
-            self._loss_logged = False
+            self._losses_logged.clear()
             self._enter(LinkState.ONLINE, None)
 
     def go_offline(self, error: RigError) -> None:
         if self.wanted:
             if isinstance(self.outage, PoweredOff) and isinstance(error, NoAnswer):
                 error = self.outage  # silence is what a radio that was switched off gives
-            if not self._loss_logged:
+            denied = isinstance(error, PortDenied)  # waiting will not mend it, so it is news
+            if not self._losses_logged or (denied and str(error) not in self._losses_logged):
                 log.warning("%s is offline: %s", self.name, error.quoted())
-            self._loss_logged = True
+                self._losses_logged.add(str(error))
             self._enter(LinkState.OFFLINE, error)
 
     def start_again(self) -> None:

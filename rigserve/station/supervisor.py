@@ -98,7 +98,8 @@ class Supervisor:
 
     def _require_link(self) -> None:
         if not self._link.is_open:
-            raise LinkDown(str(self._link.error or f"{self._link.name} is slow to open"))
+            error = self._link.error or LinkDown(f"{self._link.name} is slow to open")
+            raise type(error)(str(error))
 
     async def _unkey_first(self) -> None:
         if self._transmitter.unkeying is None:
