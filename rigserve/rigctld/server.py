@@ -115,7 +115,7 @@ class _CommandLoop:
     """Takes one client's commands in order, and gives each its reply."""
 
     def __init__(self, port: Port, connection: Connection, nursery: trio.Nursery) -> None:
-        radio, rights = port.radio, port.gatekeeper.rules.rights(connection.address)
+        radio, rights = port.radio, port.gatekeeper.rights(connection)
         client = Client(connection.name, "rigctld", may_control=rights is Rights.CONTROL)
         parser = Parser(GRAMMAR, vfo_mode=port.options.vfo_mode)
         self._nursery = nursery
@@ -131,7 +131,7 @@ class _CommandLoop:
             parser,
             Subscription(port.events, client_session),
             separator=port.options.separator,
-            logged_in=port.gatekeeper.password is None,
+            logged_in=port.gatekeeper.password is None or connection.paired is not None,
         )
 
     async def run(self) -> None:

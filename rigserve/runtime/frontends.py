@@ -6,19 +6,23 @@ import logging
 import socket
 from collections.abc import Awaitable, Callable
 from dataclasses import replace
-from typing import TypeVarTuple
+from typing import TYPE_CHECKING, TypeVarTuple
 
 from rigserve import __version__
-from rigserve.config.schema import RadioConfig, StationConfig
+from rigserve.config.schema import ListenAddress, RadioConfig, StationConfig
 from rigserve.rigctld.options import RigctldOptions
 from rigserve.rigctld.server import rigctld_service
 from rigserve.rigctld.stop_tx import STOP_TX
-from rigserve.server.listen import Gatekeeper, bind
+from rigserve.server.listen import Gatekeeper, Service, bind, bind_everywhere
 from rigserve.station.jobs import Job
 from rigserve.station.radio import Radio
+from rigserve_backends.errors import ConfigError
 from rigserve_backends.link.address import TcpAddress
 
 from .open_files import room_for_clients
+
+if TYPE_CHECKING:
+    from rigserve.server.pairing.gatekeeper import RemoteGatekeeper
 
 Ts = TypeVarTuple("Ts")
 Binder = Callable[[str | None, int], list[socket.socket]]
@@ -47,7 +51,11 @@ class Frontends:
         self.jobs.append(functools.partial(function, *arguments))
 
     def _bind(self, what: str, port: int, binder: Binder = bind) -> list[socket.socket]:
-        sockets = [self._stack.enter_context(s) for s in binder(self._config.listen, port)]
+        return self._keep(what, binder(self._config.listen, port))
+
+    def _keep(self, what: str, sockets: list[socket.socket]) -> list[socket.socket]:
+        for sock in sockets:
+            self._stack.enter_context(sock)
         places = " and ".join(str(TcpAddress(*sock.getsockname()[:2])) for sock in sockets)
         self._lines.append(f"{what} on {places}")
         return sockets
@@ -59,6 +67,8 @@ class Frontends:
         listeners = self._bind(f"{radio.name}: rigctld port", config.port)
         service = replace(rigctld_service(radio, self._gatekeeper, options), stop_tx=STOP_TX)
         self._job(self._gatekeeper.listen, listeners, service)
+        if config.remote_port is not None:
+            self._add_remote_port(radio, config.remote_port, service)
         if config.cat_port is not None or config.cat_device or config.cat_pty:
             self._add_cat(radio, config)
         if config.radioinfo is not None:
@@ -74,6 +84,25 @@ class Frontends:
             self._job(
                 listen_radioinfo, radio, sockets, self._gatekeeper.rules, config.radioinfo_number
             )
+
+    def _add_remote_port(self, radio: Radio, at: ListenAddress, service: Service) -> None:
+        sockets = bind(at.host, at.port) if at.host else bind_everywhere(at.port)
+        listeners = self._keep(f"{radio.name}: remote port", sockets)
+        self._remote_gatekeeper.guard(radio)
+        self._job(self._remote_gatekeeper.listen, listeners, service)
+
+    @functools.cached_property
+    def _remote_gatekeeper(self) -> "RemoteGatekeeper":
+        from rigserve.server.pairing.gatekeeper import RemoteGatekeeper
+        from rigserve.server.pairing.roster import Roster
+        from rigserve.server.pairing.store import PairingStore
+
+        if self._config.state_dir is None:
+            raise ConfigError("a remote port needs --state-dir, since this user has no home folder")
+        roster = Roster(PairingStore(self._config.state_dir))
+        roster.load()
+        self._job(roster.run)
+        return RemoteGatekeeper(roster)
 
     def _add_cat(self, radio: Radio, config: RadioConfig) -> None:
         from rigserve.cat import server
@@ -109,5 +138,6 @@ class Frontends:
         for line in self._lines:
             log.info("%s", line)
         local = self._config.listen is None
-        hint = ", for this machine only; -T 0.0.0.0 opens it to the LAN" if local else ""
+        paired = " and paired ones" * any(radio.remote_port for radio in self._config.radios)
+        hint = f", for this machine{paired} only; -T 0.0.0.0 opens it to the LAN" if local else ""
         log.info("rigserve %s is ready%s", __version__, hint)

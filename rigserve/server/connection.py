@@ -9,6 +9,8 @@ from ipaddress import IPv4Address
 
 import trio
 
+from rigserve.station.clients import PairedMachine
+
 from .access import IPAddress, peer_address
 
 RECEIVE_SIZE = 4096
@@ -41,6 +43,8 @@ class Connection(ABC):
 
     may_be_script = True
     """An orderly end can be told from a crash soon enough to take the client for a script."""
+    paired: PairedMachine | None = None
+    """Who it has proved to be. Its address and the password then count for nothing."""
 
     def __init__(self, name: str, address: IPAddress) -> None:
         self.name = name

@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import functools
 import logging
 import os
 import re
@@ -55,6 +56,11 @@ def bind(host: str | None, port: int, kind: int = socket.SOCK_STREAM) -> list[so
     return sockets
 
 
+def bind_everywhere(port: int) -> list[socket.socket]:
+    """A socket on every address of this machine, IPv6 ones too if it has any."""
+    return bind("::" if socket.has_dualstack_ipv6() else "0.0.0.0", port)
+
+
 def _bind_one(family: int, kind: int, address: tuple[object, ...]) -> socket.socket:
     sock = socket.socket(family, kind)
     try:
@@ -104,11 +110,15 @@ class Gatekeeper:
         self._room = most_clients
         self._complaints = Throttle(log, logging.WARNING, every=60)
 
+    def rights(self, connection: Connection) -> Rights:
+        if connection.paired is not None:
+            return Rights.WATCH if connection.paired.read_only else Rights.CONTROL
+        return self.rules.rights(connection.address)
+
     async def listen(self, listeners: Sequence[socket.socket], service: Service) -> None:
-        """Serve until cancelled. A fault in one connection ends that connection only."""
-        async with trio.open_nursery() as nursery:
-            for listener in listeners:
-                nursery.start_soon(self._accept, listener, service, nursery)
+        """Serve until cancelled."""
+        host = functools.partial(self._host, service=service)
+        await accept_connections(listeners, host, self._complaints)
 
     async def turn_away(self, connection: Connection, service: Service) -> None:
         """Say that there is no room, unless the connection has come to stop the transmitter."""
@@ -118,9 +128,33 @@ class Gatekeeper:
             with contextlib.suppress(Gone):
                 await connection.send(service.too_many)
 
-    async def _accept(
-        self, listener: socket.socket, service: Service, nursery: trio.Nursery
-    ) -> None:
+    async def _host(self, sock: socket.socket, peer: tuple[str, int], service: Service) -> None:
+        connection = SocketConnection(sock, peer)
+        if self.rights(connection) is Rights.NONE:
+            self._complaints.log("turned away %s; --allow would admit it", connection.address)
+            _say(sock, service.not_allowed)
+        elif self._room <= 0:
+            self._complaints.log("too many clients: no room for %s", connection.address)
+            await self.turn_away(connection, service)
+        else:
+            self._room -= 1
+            try:
+                await service.serve(connection)
+            finally:
+                self._room += 1
+
+
+async def accept_connections(
+    listeners: Sequence[socket.socket],
+    host: Callable[[socket.socket, tuple[str, int]], Awaitable[None]],
+    complaints: Throttle,
+) -> None:
+    """Call `host` with each socket and its peer, and close it afterwards. Runs until cancelled.
+
+    A fault in one connection ends that connection only.
+    """
+
+    async def accept(listener: socket.socket) -> None:
         while True:
             await trio.lowlevel.wait_readable(listener)
             try:
@@ -128,30 +162,22 @@ class Gatekeeper:
             except (BlockingIOError, ConnectionError):
                 continue
             except OSError as error:  # out of descriptors, most likely, until somebody leaves
-                self._complaints.log("cannot take a connection: %s", error.strerror)
+                complaints.log("cannot take a connection: %s", error.strerror)
                 await trio.sleep(0.1)
                 continue
-            nursery.start_soon(self._host, sock, peer, service)
+            nursery.start_soon(serve, sock, peer)
 
-    async def _host(self, sock: socket.socket, peer: tuple[str, int], service: Service) -> None:
+    async def serve(sock: socket.socket, peer: tuple[str, int]) -> None:
         try:
-            connection = SocketConnection(sock, peer)
-            if self.rules.rights(connection.address) is Rights.NONE:
-                self._complaints.log("turned away %s; --allow would admit it", connection.address)
-                _say(sock, service.not_allowed)
-            elif self._room <= 0:
-                self._complaints.log("too many clients: no room for %s", connection.address)
-                await self.turn_away(connection, service)
-            else:
-                self._room -= 1
-                try:
-                    await service.serve(connection)
-                finally:
-                    self._room += 1
+            await host(sock, peer)
         except Exception:
-            self._complaints.log("internal error serving %s", peer[0], exc_info=True)
+            complaints.log("internal error serving %s", peer[0], exc_info=True)
         finally:
             _close(sock)
+
+    async with trio.open_nursery() as nursery:
+        for listener in listeners:
+            nursery.start_soon(accept, listener)
 
 
 def _say(sock: socket.socket, last_words: bytes) -> None:

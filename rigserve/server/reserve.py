@@ -56,6 +56,7 @@ class _Guest(Connection):
 
     def __init__(self, connection: Connection, stop_tx: re.Pattern[bytes]) -> None:
         super().__init__(connection.name, connection.address)
+        self.paired = connection.paired
         self.stay = trio.CancelScope(relative_deadline=FIRST_WORDS)
         self.wants_more = False
         self._connection = connection

@@ -86,6 +86,7 @@ class ClientSession:
         self._drained_at = -math.inf
         self._arrivals: deque[tuple[int, float]] = deque()
         """For each read not yet used up: `_fed` after it, and the earliest it can have come."""
+        client.paired = connection.paired
         client.on_over = self._note_over
         client.has_given_up = self._has_given_up
 

@@ -18,6 +18,19 @@ class DisconnectKind(Enum):
     """It was reset, lost or dropped. Everything of its stops at once."""
 
 
+@dataclass(frozen=True)
+class PairedMachine:
+    """Another machine that `rigserve pair` has let in."""
+
+    name: str
+    certificate: bytes = field(repr=False)
+    read_only: bool = False
+    paired_on: str = ""
+
+    def __str__(self) -> str:
+        return self.name
+
+
 @dataclass(eq=False)
 class Client:
     """One program, as the station knows it, whatever dialect it speaks."""
@@ -38,6 +51,8 @@ class Client:
     """Whether it is known to have stopped waiting for the reply to the command under way."""
     on_over: Callable[[bool], None] = lambda owns: None
     """Told when it comes to own an over on the air, and when that ends."""
+    paired: PairedMachine | None = None
+    """The machine that it is on, if it came in by a remote port."""
 
     def __str__(self) -> str:
         return f"{self.dialect} client {self.name}"

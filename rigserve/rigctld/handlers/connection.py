@@ -41,7 +41,7 @@ async def client_version(session: Session, word: str) -> Values:
 
 
 async def password(session: Session, attempt: bytes) -> None:
-    check = session.port.gatekeeper.password
+    check = None if session.client.paired else session.port.gatekeeper.password
     if check is not None and not await check.accepts(session.address, attempt):
         session.port.warnings.log("%s gave a wrong password", session.address)
         raise WrongPassword("the password is wrong")
@@ -55,7 +55,7 @@ async def pause(session: Session, seconds: float) -> None:
 
 async def halt(session: Session) -> None:
     with session.radio.request(session.client, "stopping rigserve"):
-        if not session.address.is_loopback:
+        if session.client.paired or not session.address.is_loopback:
             raise Rejected("only a client on the same machine may")
         session.port.options.halt()
 
