@@ -1,22 +1,43 @@
-"""The chart and every figure in the text come from docs/performance.csv."""
+"""The chart, the table and the README's figures come from docs/performance.csv."""
 
 from xml.etree import ElementTree
-
-import pytest
 
 from benchmarks import chart, figures
 from benchmarks.footprint import Alone, Endurance, Idle
 from benchmarks.radios import TS50S, TS870S
 from benchmarks.results import Results
 from benchmarks.workload import Outcome
-from tests.support.generated import assert_file_current
+from tests.support.generated import assert_current, assert_file_current, table
 
-pytestmark = pytest.mark.posix("the benchmarks")
 CASES = figures.by_case(figures.load())
 
 
 def test_the_chart_is_current():
     assert_file_current("images/performance.svg", chart.draw(figures.load()))
+
+
+def test_the_headline_is_current():
+    case = CASES[f"{TS870S.title}, 8 clients"]
+    key, dial = (case[figures.timing(measure, 50)] for measure in ("key", "dial"))
+    text = (
+        "With 8 programs on a simulated TS-870S, a key typically reaches the radio in "
+        f"{key.rigserve} ms (rigctld: {key.rigctld}),\nand a program that keeps asking sees the "
+        f"dial turn in {dial.rigserve} ms (rigctld: {dial.rigctld}). On slow radios the gains\n"
+        "are smaller, and [a few figures](docs/performance.md) are worse.\n"
+    )
+    assert_current("../README.md", "headline", text)
+
+
+def test_the_footprint_is_current():
+    rows = [
+        (case.removesuffix(f", {figures.UNLOADED}"), row.measure, row.rigctld, row.rigserve)
+        for case, found in CASES.items()
+        if case.endswith((figures.UNLOADED, "Endurance"))
+        for row in found.values()
+    ]
+    machine = CASES[figures.SETUP]["machine"].rigserve
+    text = table(("Case", "Measure", "rigctld", "rigserve"), rows)
+    assert_current("performance.md", "footprint", f"{machine}\n\n## Without load\n\n{text}")
 
 
 def test_a_run_replaces_its_own_cases_and_reaches_the_chart(tmp_path):

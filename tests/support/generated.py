@@ -7,6 +7,11 @@ from pathlib import Path
 DOCS = Path(__file__).parents[2] / "docs"
 
 
+def anchor(heading):
+    """What follows the `#` in a link to that heading."""
+    return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+
+
 def table(headings, rows):
     lines = [headings, ["---"] * len(headings), *rows]
     return "".join(
