@@ -11,7 +11,7 @@ import pytest
 
 from rigserve.cli.main import SUBCOMMANDS
 from rigserve.config.configure import configure
-from rigserve.config.flags import Parser, raw_config_from
+from rigserve.config.flags import Parser, parse_flags, raw_config_from
 from rigserve.config.station_file import read_station_file
 from rigserve.runtime.assemble import assemble
 from rigserve_backends.errors import ConfigError
@@ -30,35 +30,34 @@ OTHER_PROGRAMS_FLAGS = {"--part", "--clients", "--scale", "--seed", "--flag", "-
 
 def command_lines(text):
     """Each command as its words, and whether it is whole: in a sentence it may be only named."""
-    for line in re.findall(r"(?m)^(?: {4,}| *\w*\$ )(rigserve(?: .*)?)$", text) + [
-        line
-        for block in re.findall(r"(?s)```sh\n(.*?)```", text)
-        for line in re.findall(r"(?m)^ *(?:sudo )?(rigserve .*)", block)
-    ]:
+    lines = re.findall(r"(?m)^(?: {4,}| *\w*\$ )(rigserve(?: .*)?)$", text)
+    for block in re.findall(r"(?s)```sh\n(.*?)```", text):
+        lines += re.findall(r"(?m)^ *(?:sudo )?(rigserve .*)", block)
+    for line in lines:
         yield shlex.split(line, comments=True)[1:], True
     for line in re.findall(r"`(rigserve\s[^`]*)`", text):
         yield shlex.split(line)[1:], False
 
 
-class Parsed(Exception):
-    """Ends a command once its parser has read the words, before it can do anything."""
+class Built(Exception):
+    """Ends a command when it begins to read its words, so before it can do anything."""
 
 
-def parse(words):
-    """Run the real command as far as that. Gives its parser, the values and the stray words."""
+def parser_of(name):
+    """The command's real parser, and the method by which the command has it read."""
 
-    def read_and_stop(parser, *arguments):
-        patch.stop()  # a parser of subcommands comes here again
-        raise Parsed(parser, *parser.parse_known_args(*arguments))
+    def stop_at(method):
+        def stop(parser, *_):
+            raise Built(parser, method)
 
-    name, words = (words[0], words[1:]) if words and words[0] in SUBCOMMANDS else ("run", words)
-    patch = mock.patch.object(Parser, "parse_known_args", read_and_stop)
-    patch.start()
-    try:
-        with pytest.raises(Parsed) as stopped:
-            importlib.import_module(f"rigserve.cli.{name}").main(words)
-    finally:
-        patch.stop()
+        return stop
+
+    methods = ("parse_args", "parse_intermixed_args", "parse_known_args")
+    with (
+        mock.patch.multiple(Parser, **{method: stop_at(method) for method in methods}),
+        pytest.raises(Built) as stopped,
+    ):
+        importlib.import_module(f"rigserve.cli.{name}").main([])
     return stopped.value.args
 
 
@@ -74,16 +73,16 @@ def check(words, folder, whole=True):
         if flag in STAND_INS:
             words[index + 1] = str(folder / flag)
             Path(words[index + 1]).write_text(STAND_INS[flag])
+    name = words.pop(0) if words and words[0] in SUBCOMMANDS else "run"
+    parser, method = parser_of(name)
     try:
-        _, arguments, strays = parse(words)
+        if method == "parse_known_args":  # as `parse_flags` does, for the flags of a station
+            check_station(raw_config_from(parse_flags(parser, words)))
+        else:
+            getattr(parser, method)(words)
     except ConfigError as error:
         if whole or "arguments are required" not in str(error):
             raise
-        return
-    if strays:
-        raise ConfigError(f"not understood: {strays}")
-    if hasattr(arguments, "given"):
-        check_station(raw_config_from(arguments))
 
 
 @each_page
@@ -99,7 +98,7 @@ def test_command_lines(page, tmp_path):
     "page",
     [
         "    rigserve -m ts870s --simulate --wbe 8080",
-        "    rigserve -m ts870 --simulat",
+        "    rigserve -m ts870s --simulate -s 9600 stray",
         "    rigserve -m ts871s -r COM3",
         "    rigserve -m ts870s -r COM3 -C retyr=3",
         "    rigserve -m ts870s -r COM3 --tx-ranges 7",
@@ -126,13 +125,7 @@ def flags_of(parser):
 
 @pytest.fixture(scope="module")
 def known_flags():
-    parsers = []
-    with mock.patch.object(Parser, "parse_known_args", autospec=True, side_effect=Parsed) as read:
-        for name in ("run", *SUBCOMMANDS):
-            with pytest.raises(Parsed):
-                importlib.import_module(f"rigserve.cli.{name}").main([])
-            parsers.append(read.call_args.args[0])
-    return {flag for parser in parsers for flag in flags_of(parser)}
+    return {flag for name in ("run", *SUBCOMMANDS) for flag in flags_of(parser_of(name)[0])}
 
 
 @each_page

@@ -64,7 +64,9 @@ def command(model):
         return f"rigserve -m {model.name}"
     if model.attachment is Attachment.NETWORK:
         return f"rigserve -m {model.name} -r 127.0.0.1:4531"
-    usual = 9600 if 9600 in model.speeds and model.maker == "Kenwood" else model.serial.baud
+    usual = model.serial.baud
+    if model.maker == "Kenwood" and 9600 in model.speeds:
+        usual = min(usual, 9600)  # as they are delivered
     return f"rigserve -m {model.name} -r /dev/ttyUSB0" + f" -s {usual}" * (len(model.speeds) > 1)
 
 
