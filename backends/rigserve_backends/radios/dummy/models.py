@@ -10,7 +10,7 @@ DUMMY = Model(
     label="Dummy",
     create=lambda link, options: DummyDriver(),
     attachment=Attachment.NONE,
-    setup="Needs no port. It remembers whatever it is told, as rigctld's dummy does.",
+    setup="It needs no port, and remembers whatever it is told, as rigctld's dummy does.",
 )
 
 MODELS = (DUMMY,)

@@ -16,7 +16,11 @@ STEPPIR = Model(
     timing=TIMING,
     aliases=("sda100", "sda2000"),
     conf_keys=CONF_KEYS,
-    setup="Null modem to Data Out with pins 2, 3 and 5 only; General Frequency or AUTOTRACK mode.",
+    setup=(
+        "This serves the controller alone, with no radio. Connect its Data Out socket by a "
+        "null-modem cable with only pins 2, 3 and 5, and put it in General Frequency or AUTOTRACK "
+        "mode. To have it follow a radio, use `--antenna` with that radio's model instead."
+    ),
     doubts="The SDA-100 and SDA-2000 are known only from other programs' notes.",
 )
 

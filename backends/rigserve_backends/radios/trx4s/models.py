@@ -17,13 +17,15 @@ TRX4S = Model(
     timing=Timing(timeout=0.3, byte_gap=0.025, guard=0.25),
     conf_keys={"scratch_channel": "the channel (0 to F) that tuning may overwrite"},
     setup=(
-        "RJ45 pin 3 to DE-9 pin 2, pin 6 to pin 3, pins 4 and 5 to ground. It has no PTT command: "
-        "key mini-DIN pin 3 from RTS or DTR through a transistor. To tune outside the stored "
-        "channels, set `-C scratch_channel=F`."
+        "Wire pin 3 of the radio's RJ45 socket to pin 2 of the computer's DE-9, pin 6 to pin 3, "
+        "and pins 4 and 5 to ground. It has no PTT command, so key pin 3 of its mini-DIN socket "
+        "from RTS or DTR through a transistor, and add `-P RTS` or `-P DTR`. To tune outside the "
+        "stored channels, add `-C scratch_channel=F`, which lets rigserve overwrite channel F."
     ),
     doubts=(
-        "Rests on the manual for firmware 1.1 alone, which does not give the reply's line ending, "
-        "response times, whether the up and down keys are reported, or the EEPROM's endurance."
+        "The driver follows the manual for firmware 1.1 alone. That does not say how the radio "
+        "ends its replies, how quickly it answers, whether it reports its up and down keys, or "
+        "how often its memory can be rewritten."
     ),
 )
 
