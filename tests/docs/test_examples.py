@@ -81,7 +81,7 @@ def check(words, folder, whole=True):
         else:
             getattr(parser, method)(words)
     except ConfigError as error:
-        if whole or "arguments are required" not in str(error):
+        if whole or " required" not in str(error):
             raise
 
 
