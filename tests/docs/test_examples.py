@@ -22,7 +22,8 @@ each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 PLACEHOLDERS = {"MODEL": "ts870s"}
 STATION = "format = 1\n[[radio]]\nmodel = 'dummy'\n"
-STAND_INS = {"--config": STATION, "--password-file": "sesame\n"}
+PAIRING = (DOCS.parent / "tests/pairing/fixtures/format-1.pairing").read_text(encoding="utf-8")
+STAND_INS = {"--config": STATION, "--password-file": "sesame\n", "--remote": PAIRING}
 """What the files hold that an example names and only its reader has."""
 OTHER_PROGRAMS_FLAGS = {"--part", "--clients", "--scale", "--seed", "--flag", "--mod"}
 """Those of `make bench`, and two that illustrate a rule."""
@@ -61,9 +62,9 @@ def parser_of(name):
     return stopped.value.args
 
 
-def check_station(raw):
+def check_station(raw, whole=True):
     assemble(configure(raw).radios)
-    if raw.diagnostics.warnings:
+    if whole and raw.diagnostics.warnings:
         raise ConfigError("; ".join(raw.diagnostics.warnings))
 
 
@@ -77,7 +78,7 @@ def check(words, folder, whole=True):
     parser, method = parser_of(name)
     try:
         if method == "parse_known_args":  # as `parse_flags` does, for the flags of a station
-            check_station(raw_config_from(parse_flags(parser, words)))
+            check_station(raw_config_from(parse_flags(parser, words)), whole)
         else:
             getattr(parser, method)(words)
     except ConfigError as error:
