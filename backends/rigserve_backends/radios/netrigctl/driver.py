@@ -19,15 +19,15 @@ from .capabilities import Capabilities, add_caps, read_state, with_channel_words
 from .channels import read_channel, words_for
 from .codec import CURRENT, Command, Event
 from .controls import add_controls
+from .polling import DIAL, PTT_EVERY
 from .protocol import NetProtocol
 from .ptt import PttControl
 from .transmitter import Transmitter, check_text
-from .vfo_control import DIAL, VfoControl
+from .vfo_control import VfoControl
 
 PUSHED_POLL = 2.0
 """Seconds between the polls that back up a far rigserve's events."""
 HEARTBEAT = 1.0
-PTT_EVERY = 0.25
 SWITCHING_ON = 10.0
 """Seconds for which Hamlib may wait on a radio that is starting up."""
 

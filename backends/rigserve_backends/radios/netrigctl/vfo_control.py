@@ -17,16 +17,10 @@ from ...vocabulary import Mode, Ptt, Split, Vfo
 from . import codec
 from .capabilities import Capabilities
 from .codec import CURRENT, Command, Event, Reply, parse_bool, parse_int
+from .polling import DIAL, MODES, OTHER_VFO_EVERY, POLLS, TRANSMIT_SIDE_EVERY
 from .protocol import Lacking, NetProtocol
 
 T = TypeVar("T")
-
-DIAL = Item[None]("frequencies in use")
-MODES = Item[None]("modes in use")
-
-POLLS: dict[AnyItem, float] = {VFO: 0.5, SPLIT: 1.0, DIAL: 0.125, MODES: 0.75}
-TRANSMIT_SIDE_EVERY = 0.3
-OTHER_VFO_EVERY = 1.5
 
 _KEEP_WIDTH = -1
 
