@@ -22,15 +22,15 @@ _READER_WAKES_EVERY = 0.2
 log = logging.getLogger(__name__)
 
 
-def _in_use(name: str, holders: Sequence[Holder]) -> PortDenied:
+def in_use(name: str, holders: Sequence[Holder]) -> PortDenied:
     who = f": {', '.join(map(str, holders))}" if holders else ""
     return PortDenied(f"{name} is in use by another program{who}")
 
 
-def _explain(name: str, error: Exception, holders: Sequence[Holder] = ()) -> LinkDown:
+def explain_failure(name: str, error: Exception, holders: Sequence[Holder] = ()) -> LinkDown:
     number = getattr(error, "errno", None)
     if number in (errno.EBUSY, errno.EAGAIN) or "PermissionError(13" in str(error):
-        return _in_use(name, holders)
+        return in_use(name, holders)
     if number in (errno.EACCES, errno.EPERM):
         return PortDenied(
             f"no permission to open {name}; join the group that owns it, usually with "
@@ -77,11 +77,11 @@ def _open_descriptor(
     """A program that has the port without a lock is named and let be: it may only key a line."""
     holders = [] if shared else find_holders(name)
     if any(holder.has_lock for holder in holders):
-        raise _in_use(name, holders)  # without opening it, which would raise its lines
+        raise in_use(name, holders)  # without opening it, which would raise its lines
     try:
         device = _open(name, settings)
     except Exception as error:
-        raise _explain(name, error, holders) from error
+        raise explain_failure(name, error, holders) from error
     with _closed_on_error(device):
         port = DescriptorPort(device)
         # Beside another holder, the bar would outlast a hard kill and keep the next start out.
@@ -133,4 +133,4 @@ async def open_serial(
     except LinkDown:
         raise
     except Exception as error:  # pyserial lets through termios.error, which is no OSError
-        raise _explain(name, error) from error
+        raise explain_failure(name, error) from error
