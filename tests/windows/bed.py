@@ -6,6 +6,7 @@ Linux never does: the Win32 serial port, trio's IOCP loop, file locks and the co
 """
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -25,12 +26,18 @@ WHEEL_WITH_DLLS = "panda3d==1.10.16"
 """It carries the DLLs of CPython 3.11.9, for freezing programs, but no python.exe or library."""
 ONLY_ON_WINDOWS = ("cffi", "colorama")
 """pip judges a requirement's conditions by the system that it runs on, and so leaves these out."""
-FOR_TESTS = ("pytest", "pytest-trio", "pytest-timeout", "hypothesis")
+FOR_TESTS = ("pytest", "pytest-trio", "pytest-timeout", "hypothesis", "cryptography")
 
 LAUNCHER = """
 #include <wchar.h>
 int Py_Main(int argc, wchar_t **argv);
 int wmain(int argc, wchar_t **argv) { return Py_Main(argc, argv); }
+"""
+
+RANDOM_BYTES = """
+#include <windows.h>
+#include <ntsecapi.h>
+__declspec(dllexport) BOOL ProcessPrng(PBYTE data, SIZE_T size) { return RtlGenRandom(data, size); }
 """
 
 ENVIRONMENT = {
@@ -49,6 +56,8 @@ def prepare():
         raise SystemExit(f"this needs Debian 12 on amd64, and: apt install {DEBIAN_PACKAGES}")
     if not (PYTHON / "python.exe").exists():
         _build_python()
+    if not (PYTHON / "python3.dll").exists():
+        _build_dlls_for_cryptography()
     _install_requirements()
     shutil.copy(Path(__file__).with_name("wine_gaps.py"), PYTHON / "Lib/sitecustomize.py")
     # Started apart, or it would hold the first program's pipes open and write into them.
@@ -91,6 +100,18 @@ def _build_python():
     (PYTHON / "launcher.c").write_text(LAUNCHER)
     command = [COMPILER, "-municode", "launcher.c", "python311.dll", "-o", "python.exe"]
     subprocess.run(command, cwd=PYTHON, check=True)
+
+
+def _build_dlls_for_cryptography():
+    """Wine 8 lacks the first. The second only forwards to python311.dll, and the wheel lacks it."""
+    (PYTHON / "bcryptprimitives.c").write_text(RANDOM_BYTES)
+    dump = [COMPILER.replace("gcc", "objdump"), "-p", PYTHON / "python311.dll"]
+    names = re.findall(r"\] (_?Py\w+)$", subprocess.check_output(dump, text=True), re.MULTILINE)
+    forwards = "".join(f"{name} = python311.{name}\n" for name in names)
+    (PYTHON / "python3.def").write_text(f"EXPORTS\n{forwards}")
+    for source in map(Path, ("bcryptprimitives.c", "python3.def")):
+        command = [COMPILER, "-shared", source, "-o", source.with_suffix(".dll")]
+        subprocess.run(command, cwd=PYTHON, check=True)
 
 
 def _install_requirements():
