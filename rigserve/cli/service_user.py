@@ -62,7 +62,10 @@ def _can_see_into(folder: Path) -> bool:
 
 @contextlib.contextmanager
 def acting_as_owner(folder: Path) -> Iterator[None]:
-    """Root works as the folder's owner, so that the server can read what is written there."""
+    """Root works as the folder's owner, so that the server can read what is written there.
+
+    Import nothing in the block, not even a codec: that user may not be able to read root's Python.
+    """
     with contextlib.ExitStack() as stack:
         if sys.platform != "win32" and os.geteuid() == 0:
             places = (folder.absolute(), *folder.absolute().parents)

@@ -100,7 +100,10 @@ class Frontends:
         if self._config.state_dir is None:
             raise ConfigError("a remote port needs --state-dir, since this user has no home folder")
         roster = Roster(PairingStore(self._config.state_dir))
-        roster.load()
+        try:
+            roster.load()
+        except ConfigError as error:
+            raise ConfigError(f"{error}; a remote port needs a --state-dir of its own") from None
         self._job(roster.run)
         return RemoteGatekeeper(roster)
 

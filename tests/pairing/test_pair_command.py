@@ -7,6 +7,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
+from cryptography import x509
 
 from rigserve.cli import service_user
 from rigserve.cli.main import main
@@ -14,6 +15,7 @@ from rigserve.server.pairing.store import PairingStore
 from rigserve_backends.errors import ConfigError
 from rigserve_backends.link.pairing_file import parse_pairing, read_pairing
 from tests.support.pairing import pair, revoke
+from tests.support.process import run_rigserve
 
 ADDRESS = ("--address", "shack.example.org")
 NOBODY = 65534
@@ -57,6 +59,13 @@ def test_the_shack_keeps_no_copy_of_the_key(state):
     kept = b"".join(path.read_bytes() for path in state.rglob("*") if path.is_file())
     assert kept.count(b"BEGIN PRIVATE KEY") == 1
     assert base64.b64encode(pairing.key) not in kept
+
+
+def test_no_clock_is_too_early_or_too_late(state):
+    pairing = read_pairing(pair(state))
+    for der in (pairing.certificate, pairing.shack_certificate):
+        made = x509.load_der_x509_certificate(der)
+        assert (made.not_valid_before_utc.timestamp(), made.not_valid_after_utc.year) == (0, 9999)
 
 
 @pytest.mark.posix("file modes")
@@ -187,6 +196,7 @@ class TestBesideAService:
         os.chown(folder, NOBODY, NOBODY)
         monkeypatch.setenv("SUDO_UID", "1234")
         monkeypatch.setenv("SUDO_GID", "1234")
-        assert main(["pair", "laptop", *ADDRESS, "-o", str(file)]) == 0
+        made = run_rigserve("pair", "laptop", *ADDRESS, "-o", file, "--state-dir", folder)
+        assert (made.returncode, made.stderr) == (0, "")
         assert [path.stat().st_uid for path in folder.rglob("*")] == [NOBODY] * 3
-        assert (file.stat().st_uid, os.geteuid()) == (1234, 0)
+        assert file.stat().st_uid == 1234

@@ -170,7 +170,9 @@ def test_home_says_once_what_is_wrong(shack, tmp_path):
         home.wait_for_log("revoked is offline: .* has been revoked")
         home.wait_for_log("foreign is offline: .* is not the shack that made the pairing")
         home.wait_for_log("plain is offline: .* is that the shack's --remote-port")
-    assert len(home.log.partition("is ready")[2].splitlines()[1:]) <= home.log.count("offline") == 3
+        with Client(home.port_of("revoked: rigctld port")) as program:
+            assert program.ask("f") == "RPRT -6"
+    assert home.log.count(" is offline") == 3
 
 
 def test_format_1_reaches_each_radio_of_a_station(tmp_path):

@@ -29,10 +29,11 @@ def make_identity(*, server: bool) -> Identity:
             PrivateFormat,
         )
         from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
-    except ImportError:
+    except ImportError as error:
         raise ConfigError(
             "making a pairing needs the cryptography package, which is rigserve's extra "
-            "`remote`: run `pip install cryptography` with the pip that installed rigserve"
+            "`remote`: run `pip install cryptography` with the pip that installed rigserve "
+            f"({error})"
         ) from None
     key = Ed25519PrivateKey.generate()
     # OpenSSL looks a trusted certificate up by its subject, so no two may share one.

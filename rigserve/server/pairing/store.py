@@ -117,14 +117,14 @@ class PairingStore:
 
     def _read_certificate(self) -> bytes | None:
         with _explained("read", self._identity), contextlib.suppress(FileNotFoundError):
-            found = _CERTIFICATE.search(self._identity.read_text("ascii"))
+            found = _CERTIFICATE.search(self._identity.read_text("utf-8"))
             return _parse_certificate(found[0] if found else "")
         return None
 
     def _read_machine(self, path: Path) -> list[PairedMachine]:
         """Empty if it has just been revoked."""
         with _explained("read", path), contextlib.suppress(FileNotFoundError):
-            match json.loads(path.read_bytes()):
+            match json.loads(path.read_text("utf-8")):
                 case {"format": int(version)} if version > FORMAT:
                     raise ConfigError(f"{path} was written by a newer rigserve")
                 case {
@@ -144,7 +144,7 @@ class PairingStore:
         with _explained("write", path):
             handle, temporary = tempfile.mkstemp(dir=self.folder, prefix=".")
             try:
-                with open(handle, "w", encoding="ascii") as file:
+                with open(handle, "w", encoding="utf-8") as file:
                     file.write(text)
                     file.flush()
                     os.fsync(handle)
