@@ -4,7 +4,7 @@ import contextlib
 import functools
 import logging
 import math
-from collections.abc import AsyncIterator, Callable, Iterator
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from dataclasses import replace
 
 import anyio
@@ -45,6 +45,8 @@ class Link:
         self.receivers: list[Callable[[bytes], None]] = []
         """Each is called with all bytes that arrive."""
         self.on_close: list[Callable[[LinkDown], None]] = []
+        self.while_open: list[Callable[[], Awaitable[None]]] = []
+        """Each runs while the port is open, and may raise `LinkDown` to have it opened anew."""
         self.keying_lines: set[ModemLine] = set()
         """These are lowered whenever something else raises them. Name them before `run`."""
         self.shared = False
@@ -127,6 +129,8 @@ class Link:
                 self._reading = tasks.cancel_scope
                 for line in self.keying_lines:
                     tasks.start_soon(self._keep_low, port, line)
+                for job in self.while_open:
+                    tasks.start_soon(self._run_job, port, job)
                 await self._receive(port)
         finally:
             self._drop(LinkDown(f"{self.name} is closed"))
@@ -141,6 +145,10 @@ class Link:
                     receiver(data)
         except LinkDown as error:
             self._drop(error)
+
+    async def _run_job(self, port: Port, job: Callable[[], Awaitable[None]]) -> None:
+        with contextlib.suppress(LinkDown), self._drop_on_error(port):
+            await job()
 
     async def _keep_low(self, port: Port, line: ModemLine) -> None:
         with contextlib.suppress(LinkDown, NotAvailable), self._drop_on_error(port):
