@@ -4,6 +4,7 @@ import difflib
 import functools
 import importlib
 import pkgutil
+from collections.abc import Mapping
 
 from . import radios
 from .errors import ConfigError
@@ -20,26 +21,28 @@ def all_models() -> tuple[Model, ...]:
     return tuple(sorted(models, key=lambda model: model.number))
 
 
-def _fold(name: str) -> str:
+def fold(name: str) -> str:
+    """A name without its case and punctuation."""
     return "".join(character for character in name.lower() if character.isalnum())
 
 
 def find_model(name: str | int) -> Model:
     """Look a model up by number or by name, ignoring case and punctuation."""
     by_name = {
-        _fold(key): model
+        fold(key): model
         for model in all_models()
         for key in (model.title, model.label, *model.aliases, model.name, str(model.number))
     }
-    wanted = _fold(str(name))
+    wanted = fold(str(name))
     if wanted in by_name:
         return by_name[wanted]
-    near = dict.fromkeys(
-        f"{by_name[key].name} ({by_name[key].number})"
-        for key in difflib.get_close_matches(wanted, by_name, n=4)
-    )
-    hint = f"; did you mean {' or '.join(near)}?" if near else "."
-    raise ConfigError(
-        f"unknown model {str(name)!r}{hint} `rigserve -l` lists them, and `-m 2` reaches any "
-        "other radio through rigctld"
-    )
+    hint = suggest(wanted, {key: f"{m.name} ({m.number})" for key, m in by_name.items()})
+    raise ConfigError(f"unknown model {str(name)!r}{hint} `rigserve -l` lists the models.")
+
+
+def suggest(wanted: str, titles: Mapping[str, str]) -> str:
+    """The end of a sentence, with the titles of the names closest to one that is misspelt."""
+    close = difflib.get_close_matches(wanted, titles, n=20)
+    close.sort(key=lambda name: sorted(name) != sorted(wanted))  # swapped letters first
+    near = list(dict.fromkeys(titles[name] for name in close))[:3]
+    return f"; did you mean {' or '.join(near)}?" if near else "."

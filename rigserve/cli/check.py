@@ -25,6 +25,7 @@ def main(argv: Sequence[str]) -> int:
     _print_values(raw.station[0], "")
     for radio, raw_radio in zip(config.radios, raw.radios, strict=True):
         where = f" on {radio.device} at {radio.serial.baud} baud" if radio.device else ""
+        where += f", through {radio.hamlib.program}" if radio.hamlib else ""
         print(f"{radio.name}: {radio.model.title}{where}, rigctld port {radio.port}")
         _print_values(raw_radio.main, "  ")
         _print_values(raw_radio.conf, "  conf.")

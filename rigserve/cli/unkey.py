@@ -49,10 +49,10 @@ def _left_keyed(radio: RadioConfig) -> bool:
 async def _unkey(chosen: Sequence[RadioConfig], station: Sequence[RadioConfig]) -> bool:
     """Whether there was a radio to unkey, and every such radio has been."""
     radios, pool = assemble([_unkey_only(radio) for radio in chosen], station)
-    for radio in radios:
-        if not _can_be_keyed(radio):
+    for radio, config in zip(list(radios), chosen, strict=True):
+        if not (config.hamlib or _can_be_keyed(radio)):
             log.warning("%s has no PTT command, and no keying line is given", radio.name)
-    radios = list(filter(_can_be_keyed, radios))
+            radios.remove(radio)
     if not radios:
         return False
     for radio in radios:

@@ -47,6 +47,7 @@ def find_clashes(radios: Radios, web_port: int | None, diagnostics: Diagnostics)
             claims.take(name, antenna.name, section.label("name"), "an antenna's name")
     _check_devices(radios, claims)
     _check_lines(radios, claims)
+    _check_hamlibs_ports(radios, diagnostics)
 
 
 def _check_devices(radios: Radios, claims: _Claims) -> None:
@@ -122,3 +123,18 @@ def _check_lines(radios: Radios, claims: _Claims) -> None:
                     claims.diagnostics.mistakes.append(f"{label}: {text}")
                 if host.settings.close_when_idle:
                     claims.diagnostics.mistakes.append(f"{label}: {host.name} closes that port")
+
+
+def _check_hamlibs_ports(radios: Radios, diagnostics: Diagnostics) -> None:
+    """Each rigctld opens its ports by itself, which would raise another radio's keying line."""
+    users: dict[object, RadioConfig] = {}
+    for raw, radio in radios:
+        for key, device in (
+            ("device", radio.device),
+            ("ptt_device", radio.ptt and radio.ptt.device),
+            ("dcd_device", radio.dcd and radio.dcd.device),
+        ):
+            first = users.setdefault(port_identity(device), radio) if device else radio
+            if first is not radio and (first.hamlib or radio.hamlib):
+                text = f"{first.name} uses {device} too, and Hamlib cannot share a port"
+                diagnostics.mistakes.append(f"{raw.main.label(key)}: {text}")

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from rigserve.hamlib.installed import Hamlib
 from rigserve.server.access import AccessRules
 from rigserve_backends.errors import ConfigError
 from rigserve_backends.textfile import read_password
@@ -20,7 +21,12 @@ def configure(raw: RawConfig) -> StationConfig:
     fields = FieldValues()
     for section in raw.station:
         fields.add(section.options, _read_with_password(section, diagnostics))
-    radios = [(each, radio) for each in raw.radios if (radio := configure_radio(each, diagnostics))]
+    hamlib = Hamlib(fields.of(StationConfig).get("hamlib"))
+    radios = [
+        (each, radio)
+        for each in raw.radios
+        if (radio := configure_radio(each, diagnostics, hamlib))
+    ]
     access = AccessRules(**fields.of(AccessRules))
     config = StationConfig(tuple(radio for _, radio in radios), access, **fields.of(StationConfig))
     find_clashes(radios, config.web, diagnostics)

@@ -3,6 +3,10 @@
 import sys
 from dataclasses import replace
 
+from rigserve.hamlib.arguments import PIN_TYPES
+from rigserve.hamlib.installed import Hamlib
+from rigserve.hamlib.listings import Description
+from rigserve.hamlib.models import choose_model
 from rigserve.station.settings import RadioSettings
 from rigserve_backends.catalogue import find_model
 from rigserve_backends.errors import ConfigError
@@ -12,19 +16,25 @@ from rigserve_backends.model import Attachment, Model, Options
 
 from .conf_keys import conf_in_effect, model_conf
 from .configure_antennas import configure_antennas
+from .configure_hamlib import hamlib_model, through_hamlib
 from .configure_serial import dcd_line, ptt_line, serial_settings
 from .parsed_radio import ParsedRadio
 from .raw import Diagnostics, RawRadioConfig
 from .schema import RadioConfig
 
 
-def configure_radio(raw: RawRadioConfig, diagnostics: Diagnostics) -> RadioConfig | None:
+def configure_radio(
+    raw: RawRadioConfig, diagnostics: Diagnostics, hamlib: Hamlib
+) -> RadioConfig | None:
     """None if the model is unknown. After any other mistake it goes on, to find the rest."""
     radio = ParsedRadio(raw, diagnostics)
     antennas = configure_antennas(radio)
-    model = _model(radio)
-    if model is None:
+    try:
+        model, description = _model(radio, hamlib)
+    except ConfigError as error:
+        radio.mistake("model", error)
         return None
+    radio.by_hamlib = description is not None
     if radio.choices.remote is None:
         name, pairing, device = radio.choices.name or model.name, None, _device(radio, model)
     else:
@@ -50,7 +60,10 @@ def configure_radio(raw: RawRadioConfig, diagnostics: Diagnostics) -> RadioConfi
         speed_given=radio.choices.speed is not None,
         **radio.fields.of(RadioConfig),
     )
-    _check_against_driver(radio, config)
+    if description is None:
+        _check_against_driver(radio, config)
+    else:
+        config = through_hamlib(radio, config, hamlib, description)
     if config.cat_pty is not None and sys.platform == "win32":
         radio.mistake("cat_pty", "Windows has no ptys; use a TCP port or a virtual COM pair")
     if config.settings.close_when_idle and antennas:
@@ -58,7 +71,8 @@ def configure_radio(raw: RawRadioConfig, diagnostics: Diagnostics) -> RadioConfi
     return config
 
 
-def _model(radio: ParsedRadio) -> Model | None:
+def _model(radio: ParsedRadio, hamlib: Hamlib) -> tuple[Model, Description | None]:
+    """The model, with what Hamlib says of it if Hamlib is to drive it."""
     choices = radio.choices
     if radio.follows_radioinfo:
         from rigserve.radioinfo.listener import MODEL
@@ -71,16 +85,23 @@ def _model(radio: ParsedRadio) -> Model | None:
         ):
             if value is not None:
                 radio.mistake(key, "not for a radio that is followed by its datagrams")
-        return MODEL
-    try:
-        if choices.model is None and "remote" in radio.raw.main.texts:
-            return find_model("net")
-        if choices.model is None and radio.from_file:
-            raise ConfigError("missing; `rigserve -l` lists the models")
-        return find_model(choices.model or 1)
-    except ConfigError as error:
-        radio.mistake("model", error)
-        return None
+        return MODEL, None
+    driver = choices.driver
+    if choices.ptt_type in PIN_TYPES and not radio.simulate:
+        if driver == "native":
+            radio.mistake("ptt_type", f"only Hamlib can key by {choices.ptt_type}")
+        driver = driver or "hamlib"
+    if "remote" in radio.raw.main.texts:
+        if driver == "hamlib":
+            radio.mistake("remote", "a remote radio is driven at its shack, not by Hamlib")
+        return find_model(choices.model or "net"), None
+    if choices.model is None and radio.from_file:
+        raise ConfigError("missing; `rigserve -l` lists the models")
+    model = choose_model(choices.model or "1", hamlib, driver)
+    if isinstance(model, Model):
+        return model, None
+    description = hamlib.describe(model.number)
+    return hamlib_model(model, description), description
 
 
 def _device(radio: ParsedRadio, model: Model) -> str | None:
@@ -88,6 +109,8 @@ def _device(radio: ParsedRadio, model: Model) -> str | None:
         return None
     if radio.choices.device is not None or "device" in radio.raw.main.texts:
         return radio.choices.device  # None if it did not parse, which has been reported
+    if radio.by_hamlib and model.attachment is Attachment.NETWORK:
+        return None  # Hamlib knows where such a model usually is
     if radio.from_file:
         radio.mistake("device", "missing; `rigserve ports` lists the serial ports")
         return None

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from rigserve.hamlib.arguments import PIN_TYPES
 from rigserve_backends.link.address import TcpAddress, parse_address
 from rigserve_backends.link.port import ModemLine, SerialSettings
 from rigserve_backends.model import Model
@@ -21,8 +22,9 @@ def ptt_line(radio: ParsedRadio, device: str | None) -> LineConfig | None:
 def dcd_line(radio: ParsedRadio, device: str | None) -> LineConfig | None:
     """The line that shows a carrier, if one does. `device` is the radio's own port."""
     choices = radio.choices
-    if choices.dcd_type in ("PARALLEL", "CM108", "GPIO", "GPION"):
-        radio.warn("dcd_type", f"rigserve cannot read {choices.dcd_type}; ignored")
+    if choices.dcd_type in PIN_TYPES and not radio.by_hamlib:
+        driver = radio.raw.main.label("driver").rpartition(" ")[2]
+        radio.warn("dcd_type", f"only Hamlib reads {choices.dcd_type} (see {driver}); ignored")
     return _line(radio, "dcd", choices.dcd_type, choices.dcd_device, device)
 
 
@@ -36,7 +38,7 @@ def _line(
 ) -> LineConfig | None:
     line = ModemLine.__members__.get(line_name or "")
     if line is None:
-        if line_device is not None:
+        if line_device is not None and not (radio.by_hamlib and line_name in PIN_TYPES):
             radio.warn(f"{use}_device", "ignored, since no modem line is chosen for it")
         return None
     if radio.simulate:

@@ -59,6 +59,9 @@ STATION = _table(
     Option("state_dir", ("--state-dir",), parse_folder, "DIR",
            "where to keep the pairings, and the note that makes a restart after a crash unkey "
            "(default: systemd's folder, or the usual one for this user)"),
+    Option("hamlib", ("--hamlib",), parse_folder, "PATH",
+           "Hamlib's rigctld, or its folder, for radios that have no native driver "
+           "(default: found by itself, also inside WSJT-X)"),
     Option("verbose", ("-v", "--verbose"), values.whole(0, 99), "",
            "log more; four times shows every byte, with timings"),
     Option("time_stamps", ("-Z", "--debug-time-stamps"), values.switch, "",
@@ -73,6 +76,9 @@ RADIO = _table(
     Option("model", ("-m", "--model"), values.text, "MODEL",
            "Hamlib's number or a name from `rigserve -l` (default: 1, the dummy)",
            into=RadioChoices),
+    Option("driver", ("--driver",), values.one_of("native", "hamlib"), "WHOSE",
+           "native for rigserve's own driver, or hamlib (default: native where there is one)",
+           into=RadioChoices),
     Option("device", ("-r", "--rig-file"), values.device, "DEVICE",
            "serial device, HOST:PORT or rfc2217://HOST:PORT", into=RadioChoices),
     Option("speed", ("-s", "--serial-speed"), values.speed, "BAUD",
@@ -84,7 +90,8 @@ RADIO = _table(
     Option("civaddr", ("-c", "--civaddr"), values.text, "ADDRESS",
            "the radio's address on a bus", into=RadioChoices),
     Option("ptt_type", ("-P", "--ptt-type"), values.ptt_type, "TYPE",
-           "key by RIG (a command), RTS or DTR (default: RIG where the radio can)",
+           "key by RIG (a command), RTS or DTR, or through Hamlib by CM108, GPIO, GPION or "
+           "PARALLEL (default: RIG where the radio can)",
            into=RadioChoices),
     Option("ptt_device", ("-p", "--ptt-file"), values.device, "DEVICE",
            "the port with the keying line (default: the radio's)", into=RadioChoices),

@@ -22,6 +22,8 @@ class ParsedRadio:
         self.fields.add(raw.main.options, main)  # last, so that a flag wins over its -C key
         self.choices = RadioChoices(**self.fields.of(RadioChoices))
         self.simulate: bool = self.fields.of(RadioConfig).get("simulate", False)
+        self.by_hamlib = False
+        """Known once the model is."""
 
     def mistake(self, key: str, text: object, section: Section | None = None) -> None:
         self.diagnostics.mistakes.append(f"{(section or self.raw.main).label(key)}: {text}")

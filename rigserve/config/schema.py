@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from rigserve.hamlib.arguments import HamlibConfig
 from rigserve.server.access import AccessRules
 from rigserve.station.antenna import AntennaSettings
 from rigserve.station.settings import RadioSettings
@@ -57,6 +58,7 @@ class RadioChoices:
 
     name: str | None = None
     model: str | None = None
+    driver: str | None = None
     device: str | None = None
     speed: int | None = None
     civaddr: str | None = None
@@ -103,6 +105,8 @@ class RadioConfig:
     remote_port: ListenAddress | None = None
     pairing: "Pairing | None" = None
     """With it, `device` is the remote port of a shack."""
+    hamlib: HamlibConfig | None = None
+    """With it, a rigctld opens `device` and the ports of `ptt` and `dcd`, and rigserve none."""
 
 
 @dataclass(frozen=True)
@@ -117,5 +121,7 @@ class StationConfig:
     web_host: tuple[str, ...] = ()
     state_dir: Path | None = None
     """For files that outlast the process. It may not exist yet. None for a user with no home."""
+    hamlib: Path | None = None
+    """The rigctld to use, if the user has named one."""
     verbose: int = 0
     time_stamps: bool = False

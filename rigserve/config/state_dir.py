@@ -80,6 +80,8 @@ def _port(radio: RadioConfig) -> str | None:
     if radio.simulate:
         return None
     port = radio.device or (radio.ptt.device if radio.ptt else None)
+    if port is None and radio.hamlib is not None:
+        port = radio.hamlib.flags.get("ptt-file") or f"hamlib{radio.hamlib.model}"
     if port and "/" in port and isinstance(parse_address(port), DeviceAddress):
         return os.path.abspath(port) if os.name == "posix" else port
     return port

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 from ipaddress import ip_network
 from pathlib import Path
 
+from rigserve.hamlib.arguments import PIN_TYPES
 from rigserve.server.access import Network
 from rigserve_backends.link.address import TcpAddress, parse_address, parse_host_port
 
@@ -93,16 +94,8 @@ def one_of(*choices: str) -> Callable[[str], str]:
     return parse
 
 
-def ptt_type(text: str) -> str:
-    if text.upper() in ("PARALLEL", "CM108", "GPIO", "GPION"):
-        raise ValueError(
-            f"rigserve cannot key by {text.upper()}; use RIG, RTS or DTR, or let rigctld key "
-            "and put rigserve in front of it with -m 2"
-        )
-    return one_of("RIG", "RIGMICDATA", "RTS", "DTR", "NONE")(text)
-
-
-DCD_TYPES = ("RIG", "DSR", "CTS", "CD", "PARALLEL", "CM108", "GPIO", "GPION", "NONE")
+ptt_type = one_of("RIG", "RIGMICDATA", "RTS", "DTR", *PIN_TYPES, "NONE")
+DCD_TYPES = ("RIG", "DSR", "CTS", "CD", *PIN_TYPES, "NONE")
 dcd_type = one_of(*DCD_TYPES)
 
 

@@ -9,6 +9,7 @@ from rigserve.station.lines import CarrierLine, PttLine
 from rigserve.station.radio import Radio
 from rigserve_backends.link.link import Link
 from rigserve_backends.link.port import NoPort, SerialSettings
+from rigserve_backends.model import Attachment
 
 from .antennas import attach_antennas
 from .link_pool import LinkPool
@@ -28,7 +29,7 @@ def assemble(
     configs = [at_keyed_speed(config, whole) for config in configs]
     pool = LinkPool(whole)
     # Radios ask first, so that a port shared with a modem line gets the radio's settings.
-    links = [_radio_link(config, pool) for config in configs]
+    links = [None if config.hamlib else _radio_link(config, pool) for config in configs]
     uses = [
         port_identity(device)
         for config in configs
@@ -45,6 +46,9 @@ def assemble(
 
     radios = []
     for config, link in zip(configs, links, strict=True):
+        if link is None:
+            radios.append(_hamlib_radio(config, pool))
+            continue
         ptt, dcd = config.ptt, config.dcd
         share = ptt is not None and ptt.share and uses.count(port_identity(ptt.device)) == 1
         driver = config.model.create(link, config.options)
@@ -61,6 +65,24 @@ def assemble(
         attach_antennas(radio, config, pool)
         radios.append(radio)
     return radios, pool
+
+
+def _hamlib_radio(config: RadioConfig, pool: LinkPool) -> Radio:
+    from rigserve.hamlib.supervisor import RigctldSupervisor
+
+    assert config.hamlib is not None
+    start_simulator = None
+    if config.simulate and config.model.attachment is not Attachment.NONE:
+        from .offering import OfferedSimulator
+
+        start_simulator = OfferedSimulator(config).start
+    rigctld = RigctldSupervisor(config.name, config.hamlib, config.device, start_simulator)
+    driver = config.model.create(rigctld.link, config.options)
+    radio = Radio(config.name, config.model, driver, rigctld.link, config.settings)
+    pool.jobs.append(partial(rigctld.run, radio))
+    pool.checks.append(rigctld.check_permissions)
+    attach_antennas(radio, config, pool)
+    return radio
 
 
 def _radio_link(config: RadioConfig, pool: LinkPool) -> Link:

@@ -1,6 +1,6 @@
 """The links and simulated wires that a station's radios and antennas use."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -21,6 +21,8 @@ class LinkPool:
     def __init__(self, radios: Sequence[RadioConfig]) -> None:
         self.jobs: list[Job] = []
         self.links: dict[object, Link] = {}
+        self.checks: list[Callable[[], None]] = []
+        """Of the ports that a rigctld opens, for `check_permissions`."""
         self._keying = [r.ptt for r in radios if r.ptt is not None and not r.simulate]
 
     def link(self, device: str, settings: SerialSettings) -> Link:
@@ -49,6 +51,8 @@ class LinkPool:
 
     async def check_permissions(self) -> None:
         """Raise if a device may not be opened. An absent one is no error: it may come later."""
+        for check in self.checks:
+            check()
         for link in self.links.values():
             if not link.networked:
                 await link.tried()

@@ -101,10 +101,10 @@ def test_a_keying_line_opens_low_and_displaces_the_models_handshake():
     ("line", "message"),
     [
         ("-m ts807s", "did you mean ts870s (2010)"),
-        ("-m 3073", "`-m 2` reaches any other radio"),
+        ("-m 3073 --driver native", "no native driver"),
         ("-s fast", "-s: 'fast' is not a whole number"),
         ("-t 70000", "-t: '70000' is not a whole number from 0 to 65535"),
-        ("-P CM108", "cannot key by CM108"),
+        ("-P CM108 --driver native", "only Hamlib can key by CM108"),
         ("-P RST", "did you mean RTS?"),
         ("-m delta2 -r /dev/x -P RIG", "no PTT command"),
         ("-m ts870s -r host:1 -P RTS", "needs a serial or rfc2217:// port"),
@@ -223,7 +223,7 @@ def test_a_mistake_in_a_file(file, text, message):
 
 def test_every_mistake_is_named_at_once(file):
     with pytest.raises(ConfigError) as caught:
-        file("wbe = 1\n" + KENWOOD + 'speed = "x"\nptt_type = "GPIO"\n[[radio]]\nmodel = "k9"')
+        file("wbe = 1\n" + KENWOOD + 'speed = "x"\nptt_type = "GPO"\n[[radio]]\nmodel = "k9"')
     keys = [line.split(": ")[1:3] for line in str(caught.value).split("\n")]
     assert [key[0] for key in keys] == ["wbe", "radio 1", "radio 1", "radio 2"]
     assert [key[1] for key in keys[1:]] == ["speed", "ptt_type", "model"]

@@ -11,7 +11,7 @@ import anyio
 import pytest
 from anyio.from_thread import start_blocking_portal
 
-from rigserve.cli.simulate import serve_tcp
+from rigserve.runtime.offering import serve_tcp
 from rigserve.server.listen import bind
 from rigserve_backends.catalogue import find_model
 from rigserve_backends.simulators.catalogue import make_simulator
