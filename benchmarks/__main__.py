@@ -18,7 +18,7 @@ from rigserve import __version__
 
 from . import figures, footprint, report
 from .children import SPAWN
-from .radios import RADIOS, TS870S, Radio
+from .radios import IC7300, RADIOS, TS870S, Radio
 from .report import SERVERS
 from .results import Results
 from .workload import Case, under_load
@@ -26,7 +26,7 @@ from .workload import Case, under_load
 J = TypeVar("J")
 T = TypeVar("T")
 
-PARTS = ("load", "footprint", "endurance")
+PARTS = ("load", "hamlib", "footprint", "endurance")
 CLIENTS = (1, 8, 100)
 
 
@@ -34,7 +34,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="python -m benchmarks",
         description="Measure rigctld and rigserve in turn on the same simulated radios. "
-        "All of it takes ten to eleven minutes, and wants a quiet machine.",
+        "All of it takes about thirteen minutes, and wants a quiet machine.",
     )
     parser.add_argument("--part", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--radio", nargs="+", choices=RADIOS, default=list(RADIOS))
@@ -117,11 +117,15 @@ def run(arguments: argparse.Namespace) -> None:
             (results.alone[radio],) = in_turn(footprint.alone, [radio])
         results.idle = dict(zip(radios, in_turn(footprint.idle, radios), strict=True))
         print(report.footprint_report(results), flush=True)
+    scale, seed, batches = arguments.scale, arguments.seed, []
     if "load" in arguments.part:
-        for batch in plan(radios, arguments.clients, arguments.scale, arguments.seed):
-            for case, pair in zip(batch, in_turn(under_load, batch), strict=True):
-                results.loads[case.radio, case.clients] = pair
-                print(report.load_report(case.radio, case.clients, pair), flush=True)
+        batches += plan(radios, arguments.clients, scale, seed)
+    if "hamlib" in arguments.part:
+        batches.append([Case(IC7300, 8, max(1, round(40 * scale)), 60 * scale, seed)])
+    for batch in batches:
+        for case, pair in zip(batch, in_turn(under_load, batch), strict=True):
+            results.loads[case.radio, case.clients] = pair
+            print(report.load_report(case.radio, case.clients, pair), flush=True)
     if "endurance" in arguments.part:
         results.endurance = footprint.endurance("rigserve", radios[0])
         print(report.endurance_report(results), flush=True)
@@ -133,9 +137,10 @@ def run(arguments: argparse.Namespace) -> None:
 def main() -> None:
     arguments = parse(sys.argv[1:])
     # An installed package has its bytecode; a checkout may not, and may not be allowed any.
-    with tempfile.TemporaryDirectory() as cache:
+    with tempfile.TemporaryDirectory() as scratch:
         os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-        os.environ["PYTHONPYCACHEPREFIX"] = cache
+        os.environ["PYTHONPYCACHEPREFIX"] = scratch
+        os.environ["STATE_DIRECTORY"] = scratch  # so that no keyed marker is left in the real one
         began, stolen = time.monotonic(), stolen_time()
         run(arguments)
     took = time.monotonic() - began

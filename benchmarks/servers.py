@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from rigserve_backends.catalogue import find_model
 from tests.support.process import RIGSERVE, TIMEOUT, Client, Program
 
 from .radios import Radio
@@ -41,8 +40,7 @@ class Server:
 def serving(server: str, radio: Radio, device: str) -> Iterator[Server]:
     with socket.create_server((HOST, 0)) as free:
         port = free.getsockname()[1]
-    model = find_model(radio.name).number
-    flags = ("-m", model, "-r", device, "-s", radio.baud, "-T", HOST, "-t", port)
+    flags = ("-m", radio.number, "-r", device, "-s", radio.baud, "-T", HOST, "-t", port)
     launched = time.monotonic()
     with Program(*COMMANDS[server], *flags) as program, _connect(program, port) as client:
         if not (answer := client.ask("f")).isdigit():

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from .radios import TS870S
+from .radios import IC7300, TS870S
 from .results import Results, both, percentile, ratio
 from .workload import MEASURES
 
@@ -15,6 +15,13 @@ _HEADLINE = (
     ("key", 50, 1 / 3),
     ("key", 95, 1 / 3),
     ("tune", 50, 0.65),
+)
+_THROUGH_HAMLIB = (
+    ("read", 95, 1 / 10),
+    ("dial", 50, 1 / 2),
+    ("dial by polls", 50, 1 / 2),
+    ("key", 50, 1),
+    ("key", 95, 1),
 )
 
 
@@ -37,6 +44,7 @@ class Target:
 def targets(results: Results) -> Iterator[Target]:
     yield from _under_load(results)
     yield from _polled_radios(results)
+    yield from _through_hamlib(results)
     yield from _unloaded(results)
 
 
@@ -58,12 +66,22 @@ def _under_load(results: Results) -> Iterator[Target]:
 def _polled_radios(results: Results) -> Iterator[Target]:
     """The measures are the headline's; a p95 of too few samples is passed over."""
     for (radio, clients), pair in results.loads.items():
-        if not radio.reports:
+        if not (radio.reports or radio.hamlib):
             for measure, percent, _ in _HEADLINE:
                 found = ratio(*both(pair, measure, percent))
                 if found is not None or (measure, percent) != ("key", 95):
                     what = f"{radio.title}, N = {clients}: {MEASURES[measure]}, p{percent}"
                     yield Target(what, found, 1)
+
+
+def _through_hamlib(results: Results) -> Iterator[Target]:
+    if pair := results.loads.get((IC7300, 8)):
+        case = f"{IC7300.title}, 8 clients"
+        for measure, percent, most in _THROUGH_HAMLIB:
+            found = ratio(*both(pair, measure, percent))
+            yield Target(f"{case}: {MEASURES[measure]}, p{percent}", found, most)
+        load = ratio(pair["rigserve"].line_rate, pair["rigctld"].line_rate)
+        yield Target(f"{case}: bytes on the line", load, 1)
 
 
 def _unloaded(results: Results) -> Iterator[Target]:

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 from collections.abc import Sequence
+from typing import Any
 
 import trio
 
@@ -52,6 +53,7 @@ class Child:
 
     async def _start(self, arguments: list[str], keyed: bool) -> trio.Process:
         # Away from the terminal, whose Ctrl-C and Ctrl+Z are for rigserve to act on first.
+        options: dict[str, Any]
         if sys.platform == "win32":
             apart = subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP
             options = {"creationflags": apart}
@@ -65,7 +67,7 @@ class Child:
                 stdin=theirs,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,
-                **options,  # type: ignore[call-overload]
+                **options,
             )
         except OSError as error:
             raise LinkDown(f"cannot start rigctld: {error.strerror}") from error

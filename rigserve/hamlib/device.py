@@ -7,8 +7,7 @@ import sys
 from pathlib import Path
 
 from rigserve_backends.link.holders import PROC, Holder, find_holders
-from rigserve_backends.link.serial_port import _explain as explain_failure
-from rigserve_backends.link.serial_port import _in_use as in_use
+from rigserve_backends.link.serial_port import explain_failure, in_use
 
 from . import keeper
 

@@ -137,7 +137,7 @@ class RigctldSupervisor:
 
     @property
     def _keyed(self) -> bool:
-        return self._radio.transmitter.keyed or self._radio.left_keyed
+        return self._radio.transmitter.keyed is not None or self._radio.left_keyed
 
     async def _report_keying(self) -> None:
         told = False
