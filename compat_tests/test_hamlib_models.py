@@ -127,7 +127,7 @@ def test_a_simulated_ic7300_with_the_guard_and_every_front_end():
 )
 def test_a_kill_while_keyed_unkeys(name, victims, record_property):
     with served(name) as (radio, server, client):
-        do(client, "S 1 VFOB", "T 1")
+        do(client, "T 1")
         processes, began = family(server), time.monotonic()
         for victim in victims.split():
             os.kill(processes[victim], signal.SIGKILL)
