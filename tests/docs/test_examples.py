@@ -16,6 +16,7 @@ from rigserve.config.station_file import read_station_file
 from rigserve.runtime.assemble import assemble
 from rigserve_backends.errors import ConfigError
 from tests.support.generated import DOCS
+from tests.support.programs import require
 
 PAGES = [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -90,6 +91,8 @@ def check(words, folder, whole=True):
 def test_command_lines(page, tmp_path):
     for words, whole in command_lines(page.read_text(encoding="utf-8")):
         print(shlex.join(words))
+        if "ic7300" in words:  # only Hamlib knows it
+            require("rigctld", "libhamlib-utils")
         check(words, tmp_path, whole)
         if whole and {"ts870s", "2010"} & set(words) and words[0] != "simulate":
             assert "-s" in words, "a TS-870S is delivered at 9600 baud, which is not the default"
