@@ -53,3 +53,16 @@ def test_orion():
         assert far.transmitting
         rigctl(far, 16008, "T 0 b CQ")
         far.wait_for(lambda: far.device.morse == "CQ" and not far.device.command_keyed)
+
+
+def test_eagle():
+    with live("eagle", baud=57600) as far:
+        assert rigctl(far, 16013, "f m") == ["14074000", "USB", "2400"]
+        rigctl(far, 16013, "F 50313000 M CW 500 L RFPOWER 0.5 S 1 VFOB")
+        becomes(far, SPLIT, Split(True, B))
+        items = (FREQ[A], MODE[A], WIDTH[A], LEVEL[Level.RFPOWER])
+        assert [far.observe(item) for item in items] == [50_313_000, Mode.CW, 500, 0.5]
+        assert rigctl(far, 16013, "s T 1 t") == ["1", "VFOB", "1"]
+        assert far.transmitting
+        rigctl(far, 16013, "T 0")
+        far.wait_for(lambda: not far.device.command_keyed)

@@ -52,6 +52,7 @@ class Queries:
         witnesses: Mapping[str, Attempt[object]],
         *,
         busy_time: float = 0.0,
+        max_lateness: float = MAX_LATENESS,
     ) -> None:
         """`witnesses` are the queries that tell a frequency, by name, the quickest first.
 
@@ -63,6 +64,7 @@ class Queries:
         self._proven: str | None = None
         """The witness that last showed a busy radio to be there."""
         self._busy_time = busy_time
+        self._max_lateness = max_lateness
         self._set_aside: dict[str, _SetAside] = {}
         self._worked: set[str] = set()
         self._missed: set[str] = set()
@@ -174,8 +176,8 @@ class Queries:
         while True:
             now = anyio.current_time()
             # An answer to another caller, such as an unkey, starts the wait afresh.
-            since = min(max(began, health.answered_at), began + 2 * MAX_LATENESS)
-            is_patient = is_first or (may_be_busy and now < since + MAX_LATENESS)
+            since = min(max(began, health.answered_at), began + 2 * self._max_lateness)
+            is_patient = is_first or (may_be_busy and now < since + self._max_lateness)
             is_first = False
             if untried and not (steady and is_patient):
                 witness = untried.pop(0)

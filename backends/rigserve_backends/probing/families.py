@@ -121,13 +121,20 @@ async def _handshake(line: Line) -> dict[str, str]:
 async def find_orion(line: Line) -> list[Finding]:
     def answers(heard: bytes) -> Iterator[int]:
         lines = orion_codec.Framer().feed(heard)
-        return (int(found[1]) for text in lines if (found := re.search(r"@AF(\d{6,8})$", text)))
+        return (int(found[1]) for text in lines if (found := re.search(r"@AF *(\d{6,8})", text)))
+
+    def meters(heard: bytes) -> Iterator[str]:
+        return (text for text in orion_codec.Framer().feed(heard) if "@S" in text)
 
     await line.spoil(orion_codec.END)
     hertz = await line.ask(b"?AF" + orion_codec.END, answers)
     if hertz is None:
         return []
-    return [Finding(orion.MODELS, f"on {hertz / 1e6:.6f} MHz", conf=await _handshake(line))]
+    models: tuple[Model, ...] = orion.MODELS
+    if reading := await line.ask(b"?S" + orion_codec.END, meters):
+        is_orion = re.search(r"\dS\d", reading) is not None  # an Eagle's has no such last field
+        models = tuple(model for model in models if (model.name == "orion") == is_orion)
+    return [Finding(models, f"on {hertz / 1e6:.6f} MHz", conf=await _handshake(line))]
 
 
 async def find_steppir(line: Line) -> list[Finding]:

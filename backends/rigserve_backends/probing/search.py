@@ -42,7 +42,7 @@ _OTHERS = (
         "TEN-TEC Jupiter, Omni VII or Argonaut V", tentec_binary.MODELS, families.find_tentec_binary
     ),
     # Before the SteppIR, whose status request an Orion answers with a frame of much the same look.
-    Family("TEN-TEC Orion", orion.MODELS, families.find_orion),
+    Family("TEN-TEC Orion or Eagle", orion.MODELS, families.find_orion),
     Family("SteppIR", steppir.MODELS, families.find_steppir),
     _BUS,
 )

@@ -5,7 +5,7 @@ import trio
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rigserve_backends.errors import InvalidArgument, Rejected
+from rigserve_backends.errors import InvalidArgument, QueryFailed, Rejected
 from rigserve_backends.items import (
     ANTENNA,
     FREQ,
@@ -67,6 +67,9 @@ SETS = [
     (LEVEL[Level.SQL], 1, "*RMS0", "?RMS>@RMS0"),
     (LEVEL[Level.NB], 4 / 9, "*RMNB4", "?RMNB>@RMNB4"),
     (LEVEL[Level.COMP], 5 / 9, "*TS5", "?TS>@TS5"),
+    (LEVEL[Level.VOXGAIN], 0.3, "*TG30", "?TG>@TG30"),
+    (LEVEL[Level.ANTIVOX], 0.7, "*TA70", "?TA>@TA70"),
+    (LEVEL[Level.VOXDELAY], 5, "*TH0.50", "?TH>@TH0.50"),
     (FUNC[Func.LOCK], True, "*AL", "?AU>@AL"),
     (FUNC[Func.VOX], True, "?TV>@TV0", "*TV1", "?TV>@TV1"),
     (FUNC[Func.TUNER], True, "?TT>@TT0", "*TT1", "?TT>@TT1"),
@@ -92,7 +95,8 @@ async def test_sets_reach_the_radio_without_outrunning_it(autojump_clock, switch
             assert b.device.observe(item) == pytest.approx(value)
         assert not any(b"Z!" in entry.data for entry in b.wire.traffic)
         assert await b.driver.read(INFO) == f"Version {b.device.version}"
-        for item in b.driver.getters:
+        too_new = {LEVEL[Level.NR], FUNC[Func.NR], FUNC[Func.ANF]} if switches else set()
+        for item in (item for item in b.driver.getters if item not in too_new):
             assert await b.driver.read(item) == pytest.approx(
                 b.device.observe(item), abs=0.01 + item.meter
             )
@@ -121,6 +125,9 @@ async def test_mode_filter_and_split_byte_for_byte(autojump_clock):
         ("1.372", "@STF100R002S340", Level.SWR, 1.33),
         ("1.372", "@STF000R000S000", Level.SWR, 1),
         ("1.372", "@STF050R002S340", Level.RFPOWER_METER, 0.5),
+        ("2.059", "@STF100R026S799", Level.SWR, 3.12),
+        ("2.059", "@STF100R060S800", Level.SWR, 9.99),
+        ("3.032x7", "@STWF002R000S256", Level.RFPOWER_METER_WATTS, 2),
     ],
 )
 async def test_meters(autojump_clock, version, meters, level, value):
@@ -175,6 +182,68 @@ async def test_rounding_to_the_step_passes_only_while_it_is_small(autojump_clock
         await b.driver.write(STEP, 5000)
         with pytest.raises(Rejected, match="tuning step"):
             await b.driver.write(FREQ[A], 14_074_000)
+
+
+async def test_the_sub_receivers_vfo_is_rounded_to_its_own_step(autojump_clock):
+    async with orion(rounds_to_step=True) as b:
+        b.device.numbers["RSI"] = 100
+        await b.driver.write(FREQ[B], 7_030_040)
+        assert b.driver.state.get(FREQ[B]) == 7_030_000
+        assert await b.driver.read(STEP) == 10
+
+
+async def test_an_odd_hertz_may_be_rounded_above_10_mhz(autojump_clock):
+    async with orion(rounds_to_even=True) as b:
+        await b.driver.write(STEP, 1)
+        await b.driver.write(FREQ[A], 14_074_013)
+        assert b.driver.state.get(FREQ[A]) == 14_074_012
+        b.device.refusals = 3
+        with pytest.raises(Rejected):
+            await b.driver.write(FREQ[A], 14_074_011)
+
+
+def test_the_passband_shifts_by_2500_hz_at_most():
+    driver = build_driver("orion").driver
+    driver.check_write(LEVEL[Level.IF], -2500)
+    with pytest.raises(InvalidArgument, match="2500"):
+        driver.check_write(LEVEL[Level.IF], 2501)
+    assert driver.specs.max_if_shift == 2500
+
+
+async def test_noise_reduction_and_notch_byte_for_byte(autojump_clock):
+    async with scripted("*RMNN7", "?RMNN>@RMNN7", "?RMNA>@RMNA0", "*RMNA4", "?RMNA>@RMNA4") as b:
+        await b.driver.write(LEVEL[Level.NR], 7 / 9)
+        await b.driver.write(FUNC[Func.ANF], True)
+        assert b.driver.state.get(FUNC[Func.NR]) is True
+
+
+async def test_the_first_firmware_takes_the_notch_but_cannot_confirm_it(autojump_clock):
+    async with orion(version="1.372") as b:
+        for func, is_on in ((Func.NR, False), (Func.ANF, True)):
+            with pytest.raises(QueryFailed):
+                await b.driver.write(FUNC[func], True)
+            await trio.sleep(0.1)
+            assert b.device.observe(FUNC[func]) is is_on
+
+
+async def test_any_transmit_answer_is_transmitting_though_its_figures_are_not_read(autojump_clock):
+    async with scripted("?S>@STF100R002S340", "?S>@ST?") as b:
+        assert await b.driver.read(LEVEL[Level.SWR]) > 1
+        assert await b.driver.read(LEVEL[Level.SWR]) is None
+        assert b.driver.state.get(PTT) is Ptt.ON
+
+
+@pytest.mark.parametrize(
+    ("answers", "hertz"),
+    [
+        (["  475000"], 475_000),
+        (["7074000", "7074000"], 7_074_000),
+        (["1407400", "14074000"], 14_074_000),
+    ],
+)
+async def test_an_unpadded_frequency_is_asked_for_twice(autojump_clock, answers, hertz):
+    async with scripted(*(f"?BF>@BF{answer}" for answer in answers)) as b:
+        assert await b.driver.read(FREQ[B]) == hertz
 
 
 async def test_memories_and_steps(autojump_clock):

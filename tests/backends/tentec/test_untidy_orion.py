@@ -65,3 +65,33 @@ async def test_a_lost_unkey_is_made_good_though_the_meters_never_show_transmit(a
     made.radio.presume_keyed()
     async with run_rig(made) as r:
         assert not r.device.transmitting
+
+
+@pytest.mark.parametrize("name", ["orion", "eagle"])
+@pytest.mark.parametrize("command", ["F 14200000", "T 1", "L RFPOWER 0.5"])
+async def test_a_radio_that_stalls_for_nearly_two_seconds(name, command, autojump_clock, caplog):
+    made = build_rig(name)
+    async with run_rig(made), serving(made.radio) as server, trio.open_nursery() as nursery:
+        receive, held = made.device.receive, []
+
+        async def recover():
+            await trio.sleep(1.95)
+            made.device.receive = receive
+            receive(b"".join(held))
+
+        made.device.receive = held.append
+        nursery.start_soon(recover)
+        assert await server.connect().ask(command) == OK
+        assert not caplog.records
+
+
+async def test_only_the_first_key_is_repeated_where_transmit_never_shows(autojump_clock):
+    """Nothing else tells such a radio from one that has lost the key."""
+    made = altering(b"@S", lambda data: b"@SRM10S10\r")
+    async with run_rig(made), serving(made.radio) as server:
+        ask, keys = server.connect().ask, []
+        for _ in range(2):
+            made.wire.traffic.clear()
+            assert [await ask("T 1"), await ask("T 0")] == [OK, OK]
+            keys.append(made.wire.sent().count(b"*TK"))
+        assert keys == [3, 1] and not made.device.transmitting

@@ -1,25 +1,24 @@
 """The Orion's lines: `*` sets, `?` asks, `@` answers, `Z!` complains, and CR ends each."""
 
 import itertools
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-
-from ...vocabulary import Mode
 
 END = b"\r"
 COMPLAINT = "Z!"
 RESTARTED = "ORION START"
 MAX_LINE = 80
 
-MODES = (Mode.USB, Mode.LSB, Mode.CW, Mode.CWR, Mode.AM, Mode.FM, Mode.RTTY)
-"""In the order of their codes."""
-
-HERTZ = r" ?\d{8}| \d{7}|  \d{6}|\d{7} "
-"""Eight places, which some radios fill out with blanks. Fewer would mean a lost digit."""
+HERTZ = r" *\d{6,8} *"
 ASSIGNMENT = "[ABN]{3}"
-METERS = r"@S(?:RM(\d{1,3})S\d{1,3}|TF(\d{1,3})R\d{1,3}S(\d{1,4}))"
+METERS = r"@S(?:RM(\d{1,3})(?:S\d{1,3})?|T(.*))"
 VERSION = r"(?:Version [ -~]*?|^(?!@|Z!)[ -~]*?)(\d)\.\d+[ -~]*"
+
+OFF_SCALE = 9.99
+"""The SWR that is given for one too high to measure."""
+_SWR_SCALE_ENDS = 800
 
 # Raw reading and dB over S9, from rough measurements by owners.
 _S_METER_1 = (
@@ -57,16 +56,32 @@ class Meters:
 
     transmitting: bool
     raw_strength: int = 0
-    watts: int = 0
-    swr: float = 1.0
+    watts: int | None = 0
+    swr: float | None = 1.0
+    """None, like `watts`, where the radio transmits and its figures make no sense."""
 
 
 def read_meters(answer: re.Match[str]) -> Meters:
-    strength, watts, swr = answer.groups()
+    strength, rest = answer.groups()
     if strength is not None:
         return Meters(False, raw_strength=int(strength))
-    # With too little power to measure, the radio reports a ratio below 1.
-    return Meters(True, watts=int(watts), swr=max(1.0, int(swr) / 256))
+    figures = re.search(r"F(\d{1,3})R(\d{1,4})(?:S(\d{1,4}))? *\Z", rest)
+    if figures is None:
+        return Meters(True, watts=None, swr=None)
+    watts = int(figures[1])
+    swr = _given_swr(int(figures[3])) if figures[3] else _swr_of(watts, int(figures[2]) / 10)
+    return Meters(True, watts=watts, swr=swr)
+
+
+def _given_swr(raw: int) -> float:
+    """With too little power to measure, an Orion reports a ratio below 1."""
+    return OFF_SCALE if raw >= _SWR_SCALE_ENDS else max(1.0, raw / 256)
+
+
+def _swr_of(forward: float, reflected: float) -> float:
+    """An Eagle gives no ratio, but the reflected power in tenths of a watt."""
+    reflection = math.sqrt(reflected / forward) if forward else 0
+    return min(OFF_SCALE, (1 + reflection) / (1 - reflection)) if reflection < 1 else OFF_SCALE
 
 
 def decibels(raw: int, *, first_firmware: bool) -> int:

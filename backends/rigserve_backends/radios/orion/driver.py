@@ -26,36 +26,34 @@ from ...items import (
     XIT,
     AnyAction,
     AnyItem,
+    Item,
 )
 from ...link.exchanger import Timing
 from ...link.link import Link
-from ...specs import Band, Specs
 from ...verify import PttVerifier, Verdict
-from ...vocabulary import Func, Level, Ptt, VfoOp
+from ...vocabulary import Func, Level, Ptt, Vfo, VfoOp
 from . import codec
 from .keyer import Keyer, check_text
-from .settings import INDICATORS, SETTINGS, Setting
+from .profile import Profile
+from .settings import Setting
 from .vfo_control import VFOS, VfoControlDriver
 
-COVERAGE = Band(100_000, 30_000_000, frozenset(codec.MODES))
-"""What the sub receiver covers. The radio itself keeps the main one within its bands."""
 FULL_POWER = 100
-CHANGE_OVER = 0.05
-"""Seconds for the radio to go over to transmit or receive, if it had not when first asked."""
 
 _METERS = (Level.STRENGTH, Level.RAWSTR, Level.SWR, Level.RFPOWER_METER, Level.RFPOWER_METER_WATTS)
 
 
 class OrionDriver(VfoControlDriver):
-    """Drives an Orion: adds PTT, meters, settings and memories to the control of its VFOs."""
+    """Drives an Orion or Eagle: adds PTT, meters, settings and memories to its VFO control."""
 
-    def __init__(self, specs: Specs, link: Link, timing: Timing) -> None:
-        super().__init__(specs, link, timing)
+    def __init__(self, profile: Profile, link: Link, timing: Timing) -> None:
+        super().__init__(profile, link, timing)
         self._keyer = Keyer(self._protocol)
         self._ptt = PttVerifier(self.state, timing.retries, lambda: self.known_keyed())
-        for item, setting in (SETTINGS | INDICATORS).items():
+        self._readable = {**profile.settings, **profile.indicators}
+        for item, setting in self._readable.items():
             self.getters[item] = partial(self._read_setting, setting)
-        for item, setting in SETTINGS.items():
+        for item, setting in profile.settings.items():
             self.setters[item] = partial(self._set_setting, item, setting)
         self.getters |= dict.fromkeys((PTT, *map(LEVEL.__getitem__, _METERS)), self._read_meters)
         self.getters |= {
@@ -69,7 +67,7 @@ class OrionDriver(VfoControlDriver):
             ANTENNA: self._set_antenna,
             MEMORY: self._choose_channel,
         }
-        self.remembered = {MEMORY}
+        self.remembered = {MEMORY} - profile.lacks
         self.actions = {
             VFO_OP[VfoOp.FROM_VFO]: self._store_channel,
             VFO_OP[VfoOp.TO_VFO]: self._recall_channel,
@@ -87,19 +85,23 @@ class OrionDriver(VfoControlDriver):
             PTT: 0.3,
             XIT: 2.0,
         }
+        tables: tuple[dict[Any, Any], ...] = (self.getters, self.setters, self.actions, self.polls)
+        for table, key in itertools.product(tables, profile.lacks):
+            table.pop(key, None)
+        self._protocol.first_firmware = INFO in self.getters
 
     async def start(self) -> None:
         with contextlib.suppress(QueryFailed):
-            await self._read_version()
+            await self.getters[INFO if INFO in self.getters else FREQ[Vfo.A]]()
 
     def check(self, key: AnyItem | AnyAction, value: Any) -> None:
         if key in FREQ.values():
-            check_frequency([COVERAGE], value)
+            check_frequency(self._profile.coverage, value)
             return
         super().check(key, value)
-        if key in SETTINGS:
+        if isinstance(key, Item) and key in self._profile.settings:
             try:
-                SETTINGS[key].encode(value)
+                self._profile.settings[key].encode(value)
             except InvalidArgument as error:
                 raise InvalidArgument(f"{key}: {error}") from None
         elif key is SEND_MORSE:
@@ -125,8 +127,8 @@ class OrionDriver(VfoControlDriver):
     # Settings
 
     async def _read_setting(self, setting: Setting) -> Any:
-        text = await self._protocol.value(setting.code, setting.pattern)
-        for item, row in (SETTINGS | INDICATORS).items():
+        text = await self._protocol.value(setting.code, setting.pattern, setting.answered_as)
+        for item, row in self._readable.items():
             if row.code == setting.code:
                 self.state.store(item, row.decode(text))
         return setting.decode(text)
@@ -137,8 +139,9 @@ class OrionDriver(VfoControlDriver):
         async def has_taken() -> bool:
             return bool(await self._read_setting(setting) == setting.decode(text))
 
-        if value is True and await has_taken():  # a level that stands for "on" is left alone
-            return
+        with contextlib.suppress(QueryFailed):
+            if value is True and await has_taken():  # a level that stands for "on" is left alone
+                return
         await self._protocol.set(
             f"*{setting.code}{text}", f"that {item}", has_taken, slow=setting.slow
         )
@@ -197,7 +200,7 @@ class OrionDriver(VfoControlDriver):
 
     async def _step(self, direction: int, _: None) -> None:
         vfo = (await self._read_assignment()).vfo
-        step = await self._read_step()
+        step = await self._read_step(vfo)
         await self.write(FREQ[vfo], await self._read_frequency(vfo) + direction * step)
 
     # Transmitting
@@ -209,17 +212,20 @@ class OrionDriver(VfoControlDriver):
             strength,
             meters.raw_strength,
             meters.swr,
-            meters.watts / FULL_POWER,
+            meters.watts and meters.watts / FULL_POWER,
             meters.watts,
         )
         for level, value in zip(_METERS, values, strict=True):
-            self.state.store(LEVEL[level], value)
+            if value is None:
+                self.state.forget(LEVEL[level])
+            elif LEVEL[level] in self.getters:
+                self.state.store(LEVEL[level], value)
         self.state.store(PTT, Ptt.ON if meters.transmitting else Ptt.OFF)
         return meters.transmitting
 
     async def _set_ptt(self, ptt: Ptt) -> None:
         protocol = self._protocol
-        pauses = itertools.count(0, CHANGE_OVER)
+        pauses = itertools.count(0, self._profile.change_over)
         shown: bool | QueryFailed = False
 
         async def send(line: str) -> Verdict:

@@ -17,6 +17,8 @@ FIRST_FIRMWARE_GAP = 0.02
 FIRST_FIRMWARE_REST = 0.2
 """Seconds that firmware 1.x needs after any set, and after a change of filter or a recall."""
 ANSWER_AFTER_COMPLAINT = 0.12
+MAX_LATENESS = 1.75
+"""Seconds beyond the time-out. These radios now and then stall, and are given two in all."""
 
 
 class OrionProtocol:
@@ -30,6 +32,7 @@ class OrionProtocol:
                 f"?{code}": partial(self._attempt, code, f"@{code}(?:{codec.HERTZ})")
                 for code in ("AF", "BF")
             },
+            max_lateness=MAX_LATENESS,
         )
         self.first_firmware = True
         """Assumed until the radio has told its version."""
@@ -58,8 +61,8 @@ class OrionProtocol:
 
         return await self.exchanger.exchange(f"?{query}\r".encode(), read, retries=0)
 
-    async def value(self, code: str, pattern: str) -> str:
-        return (await self.ask(code, f"@{code}({pattern})"))[1]
+    async def value(self, code: str, pattern: str, answered_as: str = "") -> str:
+        return (await self.ask(code, f"@{answered_as or code}({pattern})"))[1]
 
     async def tell(self, line: str, *, slow: bool = False, rest: float = 0) -> None:
         if self.first_firmware:
@@ -69,11 +72,27 @@ class OrionProtocol:
         )
 
     async def set(
-        self, line: str, what: str, has_taken: Callable[[], Awaitable[bool]], *, slow: bool = False
+        self,
+        line: str,
+        what: str,
+        has_taken: Callable[[], Awaitable[bool]],
+        *,
+        slow: bool = False,
+        then: str | None = None,
     ) -> None:
-        """Set and read back. A complaint may only mean a garbled line, so it is retried too."""
+        """Set and read back. A complaint may only mean a garbled line, so it is retried too.
+
+        The line `then` follows each sending, even if the caller is cancelled.
+        """
+
+        async def send() -> None:
+            with anyio.CancelScope(shield=then is not None):
+                await self.tell(line, slow=slow)
+                if then is not None:
+                    await self.tell(then)
+
         await set_and_verify(
-            lambda: self.tell(line, slow=slow),
+            send,
             has_taken,
             retries=self.exchanger.timing.retries,
             failure=f"the radio refused {what}",

@@ -1,7 +1,7 @@
-"""The Orion's knobs and switches, a row each. Those of a receiver are the main receiver's."""
+"""The radios' knobs and switches, a row each. Those of a receiver are the main receiver's."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ...errors import InvalidArgument
@@ -10,12 +10,14 @@ from ...specs import Span
 from ...vocabulary import Func, Level
 
 MAX_OFFSET = 8000
+MAX_SHIFT = 2500
 STEPS = (1, 10, 100, 1000, 5000, 10_000, 100_000)
 ATTENUATORS = (6, 12, 18)
 PREAMP = 20
+EAGLE_ATTENUATOR, EAGLE_PREAMP = 12, 10
 NUMBER = r"[-+]?\d{1,6}"
 SWITCHED_ON_AT = "4"
-"""The blanker and the processor have a level and no switch."""
+"""The blanker, noise reduction, notch and processor have a level and no switch."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,8 @@ class Setting:
     span: Span | None = None
     slow: bool = False
     """The first firmware garbles whatever follows it closely."""
+    answered_as: str = ""
+    """A pattern for the code in the answer, where that may be another."""
 
 
 def _within(value: float, span: Span) -> float:
@@ -48,8 +52,20 @@ def _fraction(code: str, low: int, high: int) -> Setting:
     return Setting(
         code,
         NUMBER,
-        lambda text: (int(text) - low) / (high - low),
+        lambda text: (min(int(text), high) - low) / (high - low),
         lambda value: str(low + round(_within(value, span) * (high - low))),
+        span,
+    )
+
+
+def _tenths(code: str, high: int) -> Setting:
+    """A time that clients give in tenths of a second, and the radio in seconds."""
+    span = Span(0, high, 1)
+    return Setting(
+        code,
+        r"\d{1,2}\.\d{1,2}",
+        lambda text: round(float(text) * 10),
+        lambda value: f"{round(_within(value, span)) / 10:.2f}",
         span,
     )
 
@@ -70,7 +86,7 @@ def _switch(code: str, on: str = "1") -> Setting:
     return Setting(code, NUMBER, lambda text: int(text) != 0, lambda value: on if value else "0")
 
 
-SETTINGS: dict[AnyItem, Setting] = {
+ORION: dict[AnyItem, Setting] = {
     RIT: _whole("RMR", -MAX_OFFSET, MAX_OFFSET),
     XIT: _whole("RMX", -MAX_OFFSET, MAX_OFFSET),
     STEP: _choice("RMI", {step: str(step) for step in STEPS}),
@@ -83,18 +99,37 @@ SETTINGS: dict[AnyItem, Setting] = {
     LEVEL[Level.ATT]: _choice("RMT", {db: str(db // 6) for db in (0, *ATTENUATORS)}),
     LEVEL[Level.PREAMP]: _choice("RME", {0: "0", PREAMP: "1"}),
     LEVEL[Level.AGC]: _choice("RMA", {0: "O", 2: "F", 3: "S", 4: "P", 5: "M"}),
-    LEVEL[Level.IF]: _whole("RMP", -MAX_OFFSET, MAX_OFFSET, slow=True),
+    LEVEL[Level.IF]: _whole("RMP", -MAX_SHIFT, MAX_SHIFT, slow=True),
     LEVEL[Level.SQL]: _fraction("RMS", -127, 0),
     LEVEL[Level.NB]: _fraction("RMNB", 0, 9),
     LEVEL[Level.COMP]: _fraction("TS", 0, 9),
+    LEVEL[Level.NR]: _fraction("RMNN", 0, 9),
+    LEVEL[Level.VOXGAIN]: _fraction("TG", 0, 100),
+    LEVEL[Level.ANTIVOX]: _fraction("TA", 0, 100),
+    LEVEL[Level.VOXDELAY]: _tenths("TH", 50),
+    FUNC[Func.NR]: _switch("RMNN", SWITCHED_ON_AT),
+    FUNC[Func.ANF]: _switch("RMNA", SWITCHED_ON_AT),
     FUNC[Func.NB]: _switch("RMNB", SWITCHED_ON_AT),
     FUNC[Func.COMP]: _switch("TS", SWITCHED_ON_AT),
     FUNC[Func.VOX]: _switch("TV"),
     FUNC[Func.TUNER]: _switch("TT"),
 }
 
-INDICATORS: dict[AnyItem, Setting] = {
+ORION_INDICATORS: dict[AnyItem, Setting] = {
     FUNC[Func.RIT]: _switch("RMR"),
     FUNC[Func.XIT]: _switch("RMX"),
 }
-"""These can only be read: an offset is on whenever it is not 0."""
+"""An offset is on whenever it is not 0."""
+
+EAGLE: dict[AnyItem, Setting] = {
+    LEVEL[Level.RFPOWER]: ORION[LEVEL[Level.RFPOWER]],
+    LEVEL[Level.ATT]: _choice("RMT", {0: "0", EAGLE_ATTENUATOR: "1"}),
+    LEVEL[Level.PREAMP]: _choice("RME", {0: "0", EAGLE_PREAMP: "1"}),
+    LEVEL[Level.AGC]: _choice("RMA", {2: "F", 3: "S", 5: "M"}),
+    FUNC[Func.ANF]: _switch("RMNA"),
+    # The maker's guide prints the answer with the notch's code.
+    LEVEL[Level.NR]: replace(ORION[LEVEL[Level.NR]], answered_as="RMN[NA]"),
+    FUNC[Func.NR]: replace(ORION[FUNC[Func.NR]], answered_as="RMN[NA]"),
+}
+
+EAGLE_INDICATORS: dict[AnyItem, Setting] = {LEVEL[Level.RF]: ORION[LEVEL[Level.RF]]}

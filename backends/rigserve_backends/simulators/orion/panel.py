@@ -44,12 +44,18 @@ CONTROLS = {
     "RMR": Control(range(-10_000, 10_001), 0, RIT),
     "RMX": Control(range(-10_000, 10_001), 0, XIT),
     "RMI": Control((1, 10, 100, 1000, 5000, 10_000, 100_000), 10, STEP),
-    "RMP": Control(range(-8000, 8001), 0, LEVEL[Level.IF]),
+    "RSI": Control((1, 10, 100, 1000, 5000, 10_000, 100_000), 10),
+    "RMP": Control(range(-2500, 2501), 0, LEVEL[Level.IF]),
     "RMG": Control(range(101), 100, LEVEL[Level.RF], 1 / 100),
     "RMT": Control(range(4), 0, LEVEL[Level.ATT], 6),
     "RME": Control((0, 1), 0, LEVEL[Level.PREAMP], 20),
     "RMS": Control(range(-127, 1), -127, LEVEL[Level.SQL], 1 / 127, -127),
     "RMNB": Control(range(10), 0, LEVEL[Level.NB], 1 / 9),
+    "RMNN": Control(range(10), 0, LEVEL[Level.NR], 1 / 9),
+    "RMNA": Control(range(10), 0),
+    "TG": Control(range(101), 50, LEVEL[Level.VOXGAIN], 1 / 100),
+    "TA": Control(range(101), 50, LEVEL[Level.ANTIVOX], 1 / 100),
+    "TH": Control(range(501), 50, LEVEL[Level.VOXDELAY], 1 / 10),  # in hundredths of a second
     "TP": Control(range(101), 100, LEVEL[Level.RFPOWER], 1 / 100),
     "TM": Control(range(101), 50, LEVEL[Level.MICGAIN], 1 / 100),
     "TS": Control(range(10), 0, LEVEL[Level.COMP], 1 / 9),
@@ -60,6 +66,8 @@ CONTROLS = {
 
 ON_UNLESS_ZERO = {
     FUNC[Func.NB]: "RMNB",
+    FUNC[Func.NR]: "RMNN",
+    FUNC[Func.ANF]: "RMNA",
     FUNC[Func.COMP]: "TS",
     FUNC[Func.VOX]: "TV",
     FUNC[Func.TUNER]: "TT",

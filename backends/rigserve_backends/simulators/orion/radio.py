@@ -27,12 +27,16 @@ class Orion(SimulatedRadio):
     """Firmware 1.x has another S-meter scale, and garbles what comes soon after a filter change."""
     pads_numbers = False
     rounds_to_step = False
+    rounds_to_even = False
+    """Above 10 MHz."""
+    controls = CONTROLS
+    modes: tuple[Mode, ...] = MODE_NUMBERS
 
     def __init__(self) -> None:
         super().__init__()
         self.frequencies = {"A": 14_074_000, "B": 7_074_000}
         self.locked = {"A": False, "B": False}
-        self.numbers = {code: control.initial for code, control in CONTROLS.items()}
+        self.numbers = {code: control.initial for code, control in self.controls.items()}
         self.assignment = "ABA"
         """The VFOs of the main receiver, the sub receiver and the transmitter."""
         self.antennas = "BNN"
@@ -93,6 +97,9 @@ class Orion(SimulatedRadio):
     def _output(self) -> float:
         return self.transmitting * (self.numbers["TP"] if self.watts is None else self.watts)
 
+    def _reflected(self) -> float:
+        return self._output() * ((self.swr - 1) / (self.swr + 1)) ** 2
+
     def observe(self, item: Item[T]) -> T:
         numbers, main = self.numbers, Vfo[self._main]
         split = self.assignment[2] == main.other.name
@@ -112,12 +119,12 @@ class Orion(SimulatedRadio):
         }
         for name, hertz in self.frequencies.items():
             truth[FREQ[Vfo[name]]] = hertz
-            truth[MODE[Vfo[name]]] = MODE_NUMBERS[numbers[self._receiver(name) + "M"]]
+            truth[MODE[Vfo[name]]] = self.modes[numbers[self._receiver(name) + "M"]]
             truth[WIDTH[Vfo[name]]] = numbers[self._receiver(name) + "F"]
-        for code, control in CONTROLS.items():
+        for code, control in self.controls.items():
             if control.item is not None:
                 truth[control.item] = (numbers[code] - control.zero) * control.scale
-        truth |= {switch: numbers[code] != 0 for switch, code in ON_UNLESS_ZERO.items()}
+        truth |= {switch: bool(numbers.get(code)) for switch, code in ON_UNLESS_ZERO.items()}
         return cast(T, truth[item])
 
     def operate(self, item: Item[T], value: T) -> None:
@@ -130,10 +137,10 @@ class Orion(SimulatedRadio):
             if item is FREQ[Vfo[name]]:
                 self.frequencies[name] = value
             elif item is MODE[Vfo[name]]:
-                self.numbers[self._receiver(name) + "M"] = MODE_NUMBERS.index(value)
+                self.numbers[self._receiver(name) + "M"] = self.modes.index(value)
             elif item is WIDTH[Vfo[name]]:
                 self.numbers[self._receiver(name) + "F"] = value
-        for code, control in CONTROLS.items():
+        for code, control in self.controls.items():
             if item is control.item:
                 self.numbers[code] = round(value / control.scale) + control.zero
         if item in ON_UNLESS_ZERO:
@@ -192,11 +199,15 @@ class Orion(SimulatedRadio):
         self.emit(f"{answer or 'Z!' + line[:2]}\r".encode("latin-1"))
 
     def _answer(self, query: str) -> str | None:
+        if self.firmware == 1 and query in ("RMNN", "RMNA"):
+            return None
+        if query == "TH":
+            return f"@TH{self.numbers[query] / 100:.2f}"
         if query in self.numbers:
             return f"@{query}{self.numbers[query]:0{5 if self.pads_numbers else 1}d}"
         if query == "S" and self.transmitting:
-            reflected = self._output() * ((self.swr - 1) / (self.swr + 1)) ** 2
-            return f"@STF{self._output():03.0f}R{reflected:03.0f}S{self.swr * 256:03.0f}"
+            swr = min(self.swr * 256, 800)
+            return f"@STF{self._output():03.0f}R{self._reflected():03.0f}S{swr:03.0f}"
         answers = {
             "S": f"@SRM{self._raw_strength():03d}S017",
             "V": f"Version {self.version}",
@@ -218,8 +229,8 @@ class Orion(SimulatedRadio):
             return self._tune(command[0], int.from_bytes(command[1:].encode("latin-1")))
         if found := re.fullmatch(r"K([WR])([AB])([0-9]+)", command):
             return self._use_channel(found[1] == "W", found[2], int(found[3]))
-        if found := re.fullmatch(r"([A-Z]+)(-?[0-9]+)", command):
-            return self._turn(found[1], int(found[2]))
+        if found := re.fullmatch(r"([A-Z]+)(-?[0-9]+(?:(?<=TH\d)\.\d\d)?)", command):
+            return self._turn(found[1], round(float(found[2]) * (100 if found[1] == "TH" else 1)))
         if command in ("TK", "TU"):
             self.command_keyed = command == "TK" and self.numbers["TP"] > 0
         elif command == "TTT":
@@ -238,15 +249,23 @@ class Orion(SimulatedRadio):
 
     def _tune(self, name: str, hertz: int) -> bool:
         if self.rounds_to_step:
-            hertz = round(hertz / self.numbers["RMI"]) * self.numbers["RMI"]
-        bands = panel.MAIN_BANDS if name == self._main else (range(100_000, 30_000_001),)
-        if not any(hertz in band for band in bands):
+            is_subs = name != self._main and name == self.assignment[1]
+            step = self.numbers["RSI" if is_subs else "RMI"]
+            hertz = round(hertz / step) * step
+        if self.rounds_to_even and hertz > 10_000_000:
+            hertz -= hertz % 2
+        if not any(hertz in band for band in self._bands(name)):
             return False
         self.frequencies[name] = hertz
         return True
 
+    def _bands(self, name: str) -> tuple[range, ...]:
+        return panel.MAIN_BANDS if name == self._main else (range(100_000, 30_000_001),)
+
     def _turn(self, code: str, number: int) -> bool:
-        if code not in CONTROLS or number not in CONTROLS[code].allowed:
+        if self.firmware == 1 and code == "RMNN":
+            return False
+        if code not in self.controls or number not in self.controls[code].allowed:
             return False
         self.numbers[code] = number
         if code in ("RMF", "RSF", "RMP"):
@@ -270,7 +289,7 @@ class Orion(SimulatedRadio):
             self._keyer_queue.popleft()
         if len(character) != 1 or len(self._keyer_queue) >= KEYER_HOLDS:
             return False
-        if self.numbers["CK"] and MODE_NUMBERS[self.numbers["RMM"]] in (Mode.CW, Mode.CWR):
+        if self.numbers["CK"] and self.modes[self.numbers["RMM"]] in (Mode.CW, Mode.CWR):
             lasts = panel.morse_dots(character) * 1.2 / self.numbers["CS"]
             self._sending_until = max(self._sending_until, now) + lasts
             self._keyer_queue.append(self._sending_until)
