@@ -107,6 +107,10 @@ class Driver:
         """Whether these raw bytes are known to change frequency, mode, VFO, split or antenna."""
         return False
 
+    def poll_after(self) -> float:
+        """The time on the event loop's clock before which no poll should begin."""
+        return 0.0
+
     def merge_after(self) -> float:
         """The time on the event loop's clock before which `write_merged` should not be called."""
         return 0.0

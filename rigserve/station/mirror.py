@@ -250,6 +250,7 @@ class Mirror:
     async def _poll(self) -> None:
         while True:
             item, due = self._next_poll()
+            due = max(due, self.driver.poll_after())
             if item is None or due > trio.current_time():
                 with trio.move_on_at(due):
                     await self._schedule_changed.wait()

@@ -28,6 +28,8 @@ class Urgency:
     """A task's current priority, which a lock may raise while the task holds or awaits it."""
 
     priority: Priority
+    overdue: bool = False
+    """It ranks as a write only for having waited long."""
 
 
 _urgency: ContextVar[Urgency | None] = ContextVar("urgency", default=None)
@@ -46,6 +48,12 @@ def urgency(priority: Priority) -> Iterator[None]:
 def current_priority() -> Priority:
     mine = _urgency.get()
     return Priority.WRITE if mine is None else mine.priority
+
+
+def only_watching() -> bool:
+    """Whether this task is reading or polling, and holds up no write, key or unkey."""
+    mine = _urgency.get()
+    return mine is not None and (mine.priority >= Priority.READ or mine.overdue)
 
 
 @dataclass(eq=False)
@@ -85,6 +93,7 @@ class PriorityLock:
             return
         if self._inherit:
             self._holder.priority = min(self._holder.priority, mine.priority)
+            self._holder.overdue &= mine.priority >= Priority.READ
         waiter = _Waiter(mine, anyio.current_time(), anyio.Event())
         self._waiters.append(waiter)
         try:
@@ -119,6 +128,8 @@ class PriorityLock:
         now = anyio.current_time()
         chosen = min(self._waiters, key=lambda waiter: waiter.rank(now))
         self._waiters.remove(chosen)
-        chosen.urgency.priority = chosen.rank(now)
+        if chosen.rank(now) < chosen.urgency.priority:
+            chosen.urgency.priority = chosen.rank(now)
+            chosen.urgency.overdue = all(w.urgency.priority >= Priority.READ for w in self._waiters)
         self._holder = chosen.urgency
         chosen.granted.set()

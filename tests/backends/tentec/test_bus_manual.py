@@ -223,3 +223,20 @@ def test_what_the_radio_lacks_is_refused_unsent(model, item, value):
 def test_default_speeds_are_rigctlds():
     speeds = [find_model(number).serial.baud for number in (3051, 3064, 16008)]
     assert speeds == [19200, 1200, 57600]
+
+
+@pytest.mark.parametrize("model", ["omni6", "delta2"])
+async def test_the_computer_may_have_another_address(autojump_clock, model):
+    async with wired_driver(model, conf={"civaddr": "4", "computer_address": "0xE1"}) as b:
+        b.wire.faults.noise = bytes.fromhex("FEFE E0 04 03 00 00 00 21 FD")  # for the other one
+        assert await b.driver.read(FREQ[A]) == 14_074_000
+        assert b"\x04\xe1\x03" in b.wire.sent() and b"\xe0" not in b.wire.sent()
+    for text in ("4", "0", "E1"):
+        with pytest.raises(ConfigError, match="computer_address"):
+            build_driver(model, conf={"civaddr": "4", "computer_address": text})
+
+
+@pytest.mark.parametrize(("reply", "mode"), [("04 04 7F", Mode.RTTY), ("04 03 00", Mode.CW)])
+async def test_the_vi_plus_adds_a_byte_to_its_mode(autojump_clock, reply, mode):
+    async with scripted("omni6", *OMNI_LOOK[:2], f"04 > {reply}", OMNI_LOOK[3]) as b:
+        assert await b.driver.read(MODE[A]) is mode

@@ -13,16 +13,15 @@ from ...specs import Specs
 from ...verify import set_and_verify
 from ...vocabulary import Mode, Split, Vfo, VfoOp
 from . import codec
+from .protocol import BusSettings
 from .vfo_control import VFOS, PerVfo, VfoControlDriver
 
 
 class BusDriver(VfoControlDriver):
     """Drives an Argonaut II or Delta II, and is the base of the Omni VI's driver."""
 
-    def __init__(
-        self, specs: Specs, link: Link, timing: Timing, address: int, frequency_bytes: int | None
-    ) -> None:
-        super().__init__(specs, link, timing, address, frequency_bytes)
+    def __init__(self, specs: Specs, link: Link, timing: Timing, settings: BusSettings) -> None:
+        super().__init__(specs, link, timing, settings)
         for vfo in VFOS:
             self.setters[FREQ[vfo]] = partial(self._set_frequency, vfo)
             self.setters[MODE[vfo]] = partial(self._set_mode, vfo)

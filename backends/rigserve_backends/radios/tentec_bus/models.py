@@ -14,6 +14,8 @@ from ...vocabulary import Mode
 from . import codec
 from .driver import BusDriver
 from .omni import OmniDriver
+from .pacing import MAX_OMNI_GAP, MIN_OMNI_GAP
+from .protocol import BusSettings
 
 _TIMING = Timing(timeout=0.3, longest_reply=12)
 _SENT = frozenset({Mode.LSB, Mode.USB, Mode.CW, Mode.FM})
@@ -50,17 +52,22 @@ _OMNI = Specs(
 )
 
 
-def _address(conf: Mapping[str, str], default: int) -> int:
-    text = conf.get("civaddr", str(default)).strip()
+def _address(conf: Mapping[str, str], key: str, default: int) -> int:
+    text = conf.get(key, str(default)).strip()
     address = 0
     if re.fullmatch(r"[0-9]{1,8}|0[xX][0-9a-fA-F]{1,8}", text):
         address = int(text, 16 if "x" in text.lower() else 10)
-    if not 0 < address < 0xFA or address == codec.COMPUTER:
-        raise ConfigError(
-            f"civaddr {text!r} is not a radio's address: give 1 to 249 or 0x01 to 0xF9, "
-            "other than the computer's 0xE0"
-        )
+    if not 0 < address < 0xFA:
+        raise ConfigError(f"{key} {text!r} is not an address: give 1 to 249 or 0x01 to 0xF9")
     return address
+
+
+def _poll_gap(conf: Mapping[str, str]) -> float:
+    least, most = round(MIN_OMNI_GAP * 1000), round(MAX_OMNI_GAP * 1000)
+    text = conf.get("poll_gap", str(least)).strip()
+    if not (re.fullmatch(r"[0-9]{1,8}", text) and least <= int(text) <= most):
+        raise ConfigError(f"poll_gap must be {least} to {most} milliseconds, not {text!r}")
+    return int(text) / 1000
 
 
 def _frequency_bytes(conf: Mapping[str, str], default: int | None) -> int | None:
@@ -76,8 +83,19 @@ def _factory(
     kind: type[BusDriver], specs: Specs, address: int, frequency_bytes: int | None
 ) -> Callable[[Link, Options], Driver]:
     def create(link: Link, options: Options) -> Driver:
-        size = _frequency_bytes(options.conf, frequency_bytes)
-        return kind(specs, link, options.timing, _address(options.conf, address), size)
+        conf = options.conf
+        settings = BusSettings(
+            address=_address(conf, "civaddr", address),
+            computer_address=_address(conf, "computer_address", codec.COMPUTER),
+            frequency_bytes=_frequency_bytes(conf, frequency_bytes),
+            poll_gap=_poll_gap(conf) if kind is OmniDriver else 0,
+        )
+        if settings.address == settings.computer_address:
+            raise ConfigError(
+                f"civaddr 0x{settings.address:02X} is the computer's address too; "
+                "change it, or computer_address"
+            )
+        return kind(specs, link, options.timing, settings)
 
     return create
 
@@ -85,6 +103,7 @@ def _factory(
 def _conf_keys(address: int, size: str) -> dict[str, str]:
     return {
         "civaddr": f"The radio's bus address, in decimal or as 0x.. (default {address})",
+        "computer_address": "This computer's bus address; each on a bus needs its own (0xE0)",
         "mode731": f"1 writes frequencies in four bytes, 0 in five (default: {size})",
     }
 
@@ -103,14 +122,16 @@ def _basic(number: int, name: str, label: str, type_: str, address: int, specs: 
         aliases=(f"tt{type_}", f"tentec{type_}"),
         conf_keys=_conf_keys(address, "four"),
         setup=(
-            "A Model 305 or other level converter, at 1200 baud. `-c` must match the address set "
-            f"on the keypad (default {address}). There is no PTT command: key by RTS, DTR or VOX. "
-            "SHIFT, SPLIT turns on matrix mode, in which the dial is reported at once."
+            "Connect it through a Model 305 or another level converter. If the address set on "
+            f"the keypad is not {address}, give it with `-c`. The radio has no PTT command, so key "
+            "it by RTS, DTR or VOX. Press SHIFT and then SPLIT to turn on matrix mode, in which "
+            "it reports its dial at once. A second computer on the same bus needs an address of "
+            "its own, such as `-C computer_address=0xE1`."
         ),
         doubts=(
-            "The default address and the number of memories are unconfirmed. VFO and split cannot "
-            "be read: start on VFO A with split off. A change of VFO on the panel is noticed only "
-            "if the other VFO's frequency is known."
+            "The address that the radio is delivered with, and its number of memories, could not "
+            "be confirmed. It does not tell its VFO or split, so start on VFO A with split off. "
+            "A change of VFO at the radio is noticed only if the other VFO's frequency is known."
         ),
     )
 
@@ -129,17 +150,26 @@ MODELS = (
         speeds=(1200, 2400, 4800, 9600, 19200),
         timing=_TIMING,
         aliases=("3050", "omni6plus", "Omni VI Plus", "TEN-TEC Omni VI Plus", "tt563", "tt564"),
-        conf_keys=_conf_keys(4, "as the radio does"),
+        conf_keys=_conf_keys(4, "as the radio does")
+        | {"poll_gap": "Milliseconds between any two polls, from 200 (the default) to 2000"},
         setup=(
-            "Omni VI (563) or VI Plus (564), by its RS-232 socket or a Model 305. `-s` and `-c` "
-            "must match the user menu (default 19200 baud, address 4). CdE ON turns on matrix "
-            "mode. RIT and XIT share one offset and are switched on at the panel. `P ANN 1` "
-            "speaks the frequency if the voice board is fitted."
+            "This is for the Omni VI (563) and the VI Plus (564). Connect its RS-232 socket, or "
+            "use a Model 305. If the address in the user menu is not 4, give it with `-c`. Switch "
+            "the radio off and on after changing its speed or address. Set CdE to ON: in this "
+            "matrix mode the radio reports its dial at once, and needs fewer polls. RIT and XIT "
+            "share one offset, and are switched on at the radio. `P ANN 1` speaks the frequency "
+            "if the voice board is fitted. A second computer on the same bus needs an address of "
+            "its own, such as `-C computer_address=0xE1`."
         ),
         doubts=(
-            "RTTY and the choice of filter are not in the manual, and the filter cannot be read. "
-            "Negative offsets may be 10 Hz out. The dial is not followed, or set, while the radio "
-            "transmits in split."
+            "Polling has upset some 563s of 1995 to 1997: the radio stopped answering, tuned "
+            "slowly, jumped in frequency or lost CW keying, until it was switched off and on or "
+            "reset. So rigserve polls at most five times a second. If yours is upset, set its "
+            "speed to 2400 baud or less, and give `-C poll_gap=1000` for one poll a second (at "
+            "most 2000); while a program has it transmit, the pace is five again. The filter "
+            "that a passband selects may be wrong, and cannot be read back. A negative RIT or XIT "
+            "may be 10 Hz out. The dial is neither followed nor set while the radio transmits "
+            "in split."
         ),
     ),
 )

@@ -4,8 +4,25 @@ import contextlib
 from functools import partial
 from typing import Any
 
+import anyio
+import anyio.lowlevel
+
 from ...errors import Garbled, InvalidArgument, QueryFailed, Rejected
-from ...items import FREQ, FUNC, MODE, PARM, PTT, RIT, SPLIT, VFO, WIDTH, XIT, AnyAction, AnyItem
+from ...items import (
+    FREQ,
+    FUNC,
+    MODE,
+    PARM,
+    PTT,
+    RIT,
+    SPLIT,
+    VFO,
+    WIDTH,
+    XIT,
+    AnyAction,
+    AnyItem,
+    Item,
+)
 from ...link.exchanger import Timing
 from ...link.link import Link
 from ...specs import Specs
@@ -14,8 +31,12 @@ from ...vocabulary import Func, Mode, Parm, Ptt, Vfo
 from . import codec
 from .codec import Status
 from .driver import BusDriver, nearest_ten
+from .pacing import MIN_OMNI_GAP
+from .protocol import BusSettings
 from .vfo_control import DIAL_STEP, VFOS, PerVfo
 
+_PACE = Item[None]("pace of the polls")
+"""Its poll asks the radio nothing, but has `poll_after` called while the real ones are far off."""
 _SWITCHES = (FUNC[Func.RIT], FUNC[Func.XIT], FUNC[Func.VOX], FUNC[Func.LOCK])
 
 
@@ -32,18 +53,20 @@ class OmniDriver(BusDriver):
     differs.
     """
 
-    def __init__(
-        self, specs: Specs, link: Link, timing: Timing, address: int, frequency_bytes: int | None
-    ) -> None:
-        super().__init__(specs, link, timing, address, frequency_bytes)
+    def __init__(self, specs: Specs, link: Link, timing: Timing, settings: BusSettings) -> None:
+        super().__init__(specs, link, timing, settings)
         self._last_showing: Vfo | None = None
         self._ptt = PttVerifier(self.state, timing.retries, lambda: self.known_keyed())
+        self._owners_gap = settings.poll_gap
+        self._keyed_from_here = False
         self._must_look = True
         self._before_broadcast: int | None = None
         """The frequency that a broadcast has replaced since the last status."""
         self.remembered -= {VFO, SPLIT}
         self.getters |= dict.fromkeys((VFO, SPLIT, PTT, *_SWITCHES), self._read_status)
         self.getters |= dict.fromkeys((RIT, XIT), self._read_offset)
+        if settings.poll_gap > MIN_OMNI_GAP:
+            self.getters[_PACE] = anyio.lowlevel.checkpoint
         self.setters |= dict.fromkeys((RIT, XIT), self._set_offset)
         self.setters |= {PTT: self._set_ptt, PARM[Parm.ANN]: self._announce}
         for vfo in VFOS:
@@ -63,10 +86,33 @@ class OmniDriver(BusDriver):
     def raw_transmits(self, data: bytes) -> bool:
         return codec.might_key(data)
 
+    def poll_after(self) -> float:
+        """Never far ahead, since a key by a modem line may shorten the gap at any moment."""
+        self._choose_pace()
+        return min(super().poll_after(), anyio.current_time() + MIN_OMNI_GAP)
+
+    def _plan_polls(self) -> None:
+        super()._plan_polls()
+        if self._protocol.limiter.gap > MIN_OMNI_GAP:
+            self.polls[_PACE] = MIN_OMNI_GAP
+
+    def _choose_pace(self) -> None:
+        """An over that a program began is watched at full pace, as the transmit rules need.
+
+        Such an over is known of before the status shows it. The operator's own are left in peace.
+        """
+        unshown = self.state.get(PTT) is not Ptt.ON
+        self._keyed_from_here = self.known_keyed() and (self._keyed_from_here or unshown)
+        gap = MIN_OMNI_GAP if self._keyed_from_here else self._owners_gap
+        if gap != self._protocol.limiter.gap:
+            self._protocol.limiter.gap = gap
+            self._plan_polls()
+
     # What the radio shows
 
     async def _status(self) -> Status:
         """Read the status, and store all but VFO and split, which wait for frequency and mode."""
+        self._choose_pace()
         status = await self._protocol.status()
         self._last_showing = _showing(status)
         if self._home is None and self._last_showing is self._vfo.other:

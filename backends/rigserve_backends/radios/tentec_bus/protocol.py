@@ -3,6 +3,7 @@
 import contextlib
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from enum import Enum, auto
 from functools import partial
 from typing import TypeVar
@@ -17,11 +18,23 @@ from ...verify import Verdict
 from ...vocabulary import Mode, RawCommand
 from . import codec
 from .codec import Frame, Status
+from .pacing import PollLimiter
 
 T = TypeVar("T")
 
 BRIEF_WAIT = 0.05
 """Seconds, beyond a reply's time on the wire, to wait for one that may well not come."""
+
+
+@dataclass(frozen=True)
+class BusSettings:
+    """How one radio on the bus is addressed, and how often."""
+
+    address: int
+    computer_address: int
+    frequency_bytes: int | None
+    """With None, frequencies are written as the radio last wrote them."""
+    poll_gap: float
 
 
 class _Shape(Enum):
@@ -44,16 +57,16 @@ class BusProtocol:
         self,
         link: Link,
         timing: Timing,
-        address: int,
-        frequency_bytes: int | None,
+        settings: BusSettings,
         on_broadcast: Callable[[int, int | Mode], None],
     ) -> None:
-        """With `frequency_bytes` None, frequencies are written as the radio last wrote them."""
-        self.address = address
+        self.address = settings.address
+        self.limiter = PollLimiter(settings.poll_gap)
+        self._computer = settings.computer_address
         self.exchanger = Exchanger(link, codec.Framer(), timing, self._on_frame)
         self.queries = Queries(self.exchanger, {"03": partial(self.frequency, retries=0)})
         self._on_broadcast = on_broadcast
-        self._fixed_size = frequency_bytes
+        self._fixed_size = settings.frequency_bytes
         self._heard_size = 5
         self._bare = False
         self._overdue: set[_Shape] = set()
@@ -124,11 +137,11 @@ class BusProtocol:
             self._overdue.update(_Shape)
 
     def _request(self, body: bytes) -> bytes:
-        return bytes(Frame(self.address, codec.COMPUTER, body))
+        return bytes(Frame(self.address, self._computer, body))
 
     def _body(self, frame: Frame) -> bytes:
         """The frame's body if it is an answer from this radio, or else nothing."""
-        return frame.body if (frame.sender, frame.to) == (self.address, codec.COMPUTER) else b""
+        return frame.body if (frame.sender, frame.to) == (self.address, self._computer) else b""
 
     def _brief_wait(self) -> float:
         return (
@@ -147,7 +160,7 @@ class BusProtocol:
             if answer is None:
                 refusal = Rejected(f"the radio refused to tell its {what}")
                 refusal.sent = self._request(body)
-                refusal.heard = bytes(Frame(codec.COMPUTER, self.address, codec.REFUSED))
+                refusal.heard = bytes(Frame(self._computer, self.address, codec.REFUSED))
                 raise refusal
             return answer
 
@@ -192,11 +205,13 @@ class BusProtocol:
                         return None
                     if heard and (answer := read(heard)) is not None:
                         return answer
-                    bad_echo = frame.sender == codec.COMPUTER and bytes(frame) != request
+                    bad_echo = frame.sender == self._computer and bytes(frame) != request
                     if frame is codec.WRECK or bad_echo or until_silence.deadline < math.inf:
                         until_silence.deadline = anyio.current_time() + self._brief_wait()
             raise Garbled(f"a collision or noise on {self.exchanger.link.name}")
 
+        if shape is not _Shape.VERDICT:
+            await self.limiter.wait()
         try:
             answer = await self.exchanger.exchange(request, listen, retries=retries)
         except NoAnswer as error:

@@ -16,7 +16,7 @@ from ...specs import Specs
 from ...vocabulary import Mode, Ptt, Split, Vfo
 from . import codec
 from .pacing import ABSENT_PAUSE, intervals
-from .protocol import BusProtocol
+from .protocol import BusProtocol, BusSettings
 
 VFOS = (Vfo.A, Vfo.B)
 DIAL_STEP = 500
@@ -34,12 +34,10 @@ class VfoControlDriver(Driver):
     known to hold.
     """
 
-    def __init__(
-        self, specs: Specs, link: Link, timing: Timing, address: int, frequency_bytes: int | None
-    ) -> None:
-        self._protocol = BusProtocol(link, timing, address, frequency_bytes, self._on_broadcast)
+    def __init__(self, specs: Specs, link: Link, timing: Timing, settings: BusSettings) -> None:
+        self._protocol = BusProtocol(link, timing, settings, self._on_broadcast)
         super().__init__(specs, self._protocol.exchanger.health, self._protocol.queries)
-        self.bus_address = address
+        self.bus_address = settings.address
         self._home: Vfo | None = None
         """The VFO to go back to, from the moment the radio may have left it."""
         self._writing = False
@@ -66,10 +64,14 @@ class VfoControlDriver(Driver):
     async def stop(self) -> None:
         await self._go_home()
 
+    def poll_after(self) -> float:
+        return self._protocol.limiter.next_at
+
     def _plan_polls(self) -> None:
         has_status = VFO in self.getters
-        byte_time = self._protocol.exchanger.link.byte_time
-        every = intervals(byte_time, self._protocol.radios, has_status, self._broadcasts)
+        byte_time, gap = self._protocol.exchanger.link.byte_time, self._protocol.limiter.gap
+        every = intervals(byte_time, self._protocol.radios, has_status, self._broadcasts, gap)
+        self.meter_interval = max(Driver.meter_interval, 5 * gap)
         self.polls = {
             **dict.fromkeys((VFO, SPLIT, PTT) if has_status else (), every.status),
             **{FREQ[vfo]: every.frequency for vfo in VFOS},
