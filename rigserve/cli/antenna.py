@@ -129,8 +129,7 @@ class _Server:
 
     def command(self, name: str, *arguments: str) -> None:
         code, _ = self._ask(f"antenna_{name}", *arguments)
-        needs_elements = name in ("direction", "calibrate")
-        if code == Rejected.code and needs_elements and any(s.parked for s in self.statuses()):
+        if code == Rejected.code and name == "direction" and any(s.parked for s in self.statuses()):
             raise Rejected("the antenna is parked; `rigserve antenna resume` extends it again")
         self._check(code, _CAUSES)
 

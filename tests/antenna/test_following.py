@@ -265,3 +265,18 @@ async def test_a_controller_that_will_not_tune_is_reported_once(autojump_clock, 
         assert station.steppir.frequency == 21_200_000
         assert station.antenna.status().last_error == ""
     assert len(warnings(caplog)) == 1
+
+
+async def test_a_calibration_ends_where_the_radio_has_gone(autojump_clock):
+    async with shack(settle=20) as station:
+        await station.tune(21_200_000)
+        await station.antenna.calibrate()
+        await trio.sleep(30)
+        assert (station.steppir.frequency, commands(station.tower.wire)) == (21_200_000, "V")
+
+
+async def test_firmware_from_before_2005_follows_and_holds_the_key(autojump_clock):
+    async with shack(SimulatedSteppir(Firmware.EARLY, takes_commands=False)) as station:
+        await station.tune(21_200_000)
+        assert await station.key() > 1
+        assert station.steppir.frequency == 21_200_000

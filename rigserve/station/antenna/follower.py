@@ -123,7 +123,7 @@ class Follower:
         await self._controller.home(self._while_receiving)
 
     async def calibrate(self) -> None:
-        await self._controller.calibrate(self._while_receiving)
+        await self._controller.calibrate(self._while_receiving, self._due())
 
     async def resume(self) -> None:
         async with self._while_receiving():  # the controller may need no command for this

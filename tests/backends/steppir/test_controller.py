@@ -125,7 +125,6 @@ async def test_home_parks_until_resumed(autojump_clock, firmware):
         for refused in (
             lambda: made.driver.write(F, 14_200_000),
             lambda: controller.set_direction(Direction.REVERSE),
-            controller.calibrate,
         ):
             with pytest.raises(Rejected, match="parked"):
                 await refused()
@@ -192,3 +191,72 @@ async def test_nothing_is_sent_outside_the_range(autojump_clock):
 def test_bad_options_are_named(conf):
     with pytest.raises(ConfigError, match=next(iter(conf))):
         build_driver("steppir", conf=conf)
+
+
+@pytest.mark.parametrize(("firmware", "sent"), [(Firmware.OF_2005, "1"), (Firmware.SDA_100, "R1U")])
+@pytest.mark.parametrize("by_hand", [False, True])
+async def test_a_direction_leaves_tracking_off(autojump_clock, firmware, sent, by_hand):
+    async with steppir(firmware, tracking=False) as (controller, made):
+        controller.known.manual = by_hand
+        await controller.set_direction(Direction.REVERSE)
+        assert (made.device.direction, made.device.tracking) == (Direction.REVERSE, False)
+        assert (commands(made.wire), controller.known.manual) == (sent, by_hand)
+
+
+@pytest.mark.parametrize("cause", ["ignored", "gate", "cancelled"])
+async def test_so_does_a_direction_that_fails(autojump_clock, cause):
+    async with steppir(Firmware.SDA_100) as (controller, made):
+        await controller.set_tracking(False)
+
+        @contextlib.asynccontextmanager
+        async def gate():
+            if made.device.tracking and cause == "gate":
+                raise Rejected("the radio transmits")
+            made.device.refusals = int(made.device.tracking)
+            yield
+
+        with trio.move_on_after(0.3 if cause == "cancelled" else 30), pytest.raises(Rejected):
+            await controller.set_direction(Direction.REVERSE, gate)
+        assert commands(made.wire).startswith("UR")
+        assert (made.device.tracking, controller.known.manual) == (False, True)
+
+
+async def test_firmware_that_takes_only_frequency_and_direction(autojump_clock):
+    async with steppir(Firmware.EARLY, takes_commands=False) as (controller, made):
+        await made.driver.write(F, 21_200_000)
+        await controller.set_direction(Direction.REVERSE)
+        await come_to_rest(controller, made.device)
+        assert (made.device.frequency, made.device.direction) == (21_200_000, Direction.REVERSE)
+        for command in (controller.home, controller.calibrate):
+            with pytest.raises(Rejected, match="before 2005"):
+                await command()
+        await controller.set_tracking(False)
+        await controller.poll()
+        with pytest.raises(Rejected, match="tracking is off"):
+            await made.driver.write(F, 14_200_000)
+        await controller.set_tracking(True)
+        made.device.press_home()
+        await trio.sleep(10)
+        await controller.poll()
+        assert controller.known.parked
+        await controller.resume()
+        await controller.poll()
+        await made.driver.write(F, 14_200_000)
+        assert made.device.frequency == 14_200_000
+
+
+async def test_early_firmware_found_with_tracking_off_is_still_tuned(autojump_clock):
+    async with steppir(Firmware.EARLY, tracking=False) as (_, made):
+        await made.driver.write(F, 21_200_000)
+        assert made.device.frequency == 21_200_000
+
+
+@every_firmware
+@pytest.mark.parametrize("start", [0, 14_200_000])
+@pytest.mark.parametrize("end", [None, 21_200_000])
+async def test_calibrating_at_home_or_to_a_frequency(autojump_clock, firmware, start, end):
+    async with steppir(firmware, frequency=start) as (controller, made):
+        await controller.calibrate(frequency=end)
+        await come_to_rest(controller, made.device)
+        assert (made.device.frequency, commands(made.wire)) == (end or start, "V")
+        assert controller.known.parked == (not made.device.frequency)

@@ -39,6 +39,7 @@ class AntennaState:
         """Somebody has switched tracking off, as opposed to its being found off."""
         self.last_frequency = 0
         """Where the elements were before they went home; 0 if that was never seen."""
+        self._has_tracked = False
         self._busy_mask = busy_mask
         self._doubtful_until = -math.inf
         self._asked_for = self._shown_as = 0
@@ -53,6 +54,12 @@ class AntennaState:
     def moving(self) -> bool:
         """Whether the motors run, or may without status showing it yet."""
         return self.motors_run or self.as_of < self._doubtful_until
+
+    @property
+    def tells_tracking(self) -> bool:
+        """Whether the status has a tracking flag. Firmware from before 2005 must show it first."""
+        status = self.status
+        return status is None or status.tracking or self._has_tracked or not status.predates_2005
 
     @property
     def tuned_to(self) -> int | None:
@@ -90,9 +97,10 @@ class AntennaState:
         if status.processing:
             return
         before, self.status = self.status, status
+        self._has_tracked |= status.tracking and before is not None and before.tracking
         if status.frequency:
             self._note_extended(status, before)
-        elif not status.tracking or not (self.resumed or self.moving):
+        elif (self.tells_tracking and not status.tracking) or not (self.resumed or self.moving):
             self.note_parked()  # homing switches tracking off; calibrating does not
 
     def _note_extended(self, status: Status, before: Status | None) -> None:

@@ -59,6 +59,16 @@ class Status:
         return _DIRECTION_OF.get(self.direction_bits)
 
     @property
+    def predates_2005(self) -> bool:
+        """Such firmware may have no tracking flag, and no command but `SET`."""
+        return self.firmware == "00"
+
+    @property
+    def turns_while_not_tracking(self) -> bool:
+        """Later controllers ignore a direction while tracking is off, as all do a frequency."""
+        return self.firmware == "05"
+
+    @property
     def processing(self) -> bool:
         """A later controller is at work on a command, and the other fields mean nothing."""
         return self.motors == _PROCESSING

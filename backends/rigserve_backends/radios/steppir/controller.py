@@ -1,6 +1,7 @@
 """Commanding a SteppIR controller, which acknowledges nothing: status is the only proof."""
 
 import contextlib
+import math
 from collections.abc import AsyncIterator, Callable
 from dataclasses import replace
 
@@ -36,6 +37,7 @@ Gate = Callable[[], contextlib.AbstractAsyncContextManager[object]]
 """Entered round each sending of a command, resends too. It raises to stop the command."""
 
 _OPEN: Gate = contextlib.nullcontext
+_HOMING = "the antenna is retracting its elements or calibrating"
 
 
 class Controller:
@@ -56,6 +58,7 @@ class Controller:
         self._lock = anyio.Lock()
         self._commanding = False
         self._heard = self._commanded = 0
+        self._sent_at = -math.inf
         link.on_close.append(self._lose)
 
     @property
@@ -75,7 +78,9 @@ class Controller:
     async def tune(self, frequency: int, gate: Gate = _OPEN) -> None:
         """Keeps the direction, and switches tracking on if it is off."""
         async with self._command():
-            before = await self._prepare_to_set(gate)
+            self._tunable()
+            await self._switch_tracking(True, gate)
+            before = self._tunable()
             sendings, self._commanded = 0, frequency
 
             def frame() -> bytes:
@@ -103,27 +108,34 @@ class Controller:
         async with self._command():
             if taken(self._extended()):
                 return
-            was_manual = self.known.manual
-            await self._prepare_to_set(gate)
-            await self._insist(f"take direction {direction.value}", frame, taken, gate)
-            if was_manual:
-                await self._switch_tracking(False, gate)
+            async with self._taking_directions(gate):
+                await self._insist(f"change direction to {direction.value}", frame, taken, gate)
 
     async def home(self, gate: Gate = _OPEN) -> None:
         def taken(status: Status) -> bool:
             return not (status.frequency or status.tracking)
 
         async with self._command():
-            await self._insist("go home", self._plain(Command.HOME), taken, gate, slow=True)
+            await self._insist(
+                "retract the elements", self._plain(Command.HOME), taken, gate, slow=True
+            )
             self.known.note_parked()
 
-    async def calibrate(self, gate: Gate = _OPEN) -> None:
-        def taken(status: Status) -> bool:
-            return status.setup or not status.frequency
+    async def calibrate(self, gate: Gate = _OPEN, frequency: int | None = None) -> None:
+        """The elements end on `frequency`, or else where they were last extended."""
+
+        def frame() -> bytes:
+            return encode(Command.CALIBRATE, self._status().direction_bits, frequency or 0)
 
         async with self._command():
-            self._extended()
-            await self._insist("calibrate", self._plain(Command.CALIBRATE), taken, gate, slow=True)
+            before = self._status()
+            if before.setup:
+                raise Rejected(_HOMING)
+
+            def taken(status: Status) -> bool:
+                return status.setup or bool(status.frequency) != bool(before.frequency)
+
+            await self._insist("calibrate", frame, taken, gate, slow=True)
 
     async def resume(self, gate: Gate = _OPEN) -> None:
         """End a parking. The elements stay in until they are given a frequency."""
@@ -147,33 +159,50 @@ class Controller:
     def _tunable(self) -> Status:
         status = self._status()
         if self.known.parked:
-            raise Rejected("the antenna is parked; `rigserve antenna resume` calls it out")
+            raise Rejected("the antenna is parked; `rigserve antenna resume` extends it again")
         if not self.known.can_tune:
-            raise Rejected("the antenna is homing or calibrating")
+            raise Rejected(_HOMING)
         return status
 
     def _extended(self) -> Status:
         status = self._tunable()
         if not status.frequency:
-            raise Rejected("the antenna's elements are still retracted; tune it first")
+            raise Rejected("the antenna's elements are still retracted; give it a frequency first")
         return status
 
     def _plain(self, command: Command) -> Callable[[], bytes]:
         return lambda: encode(command, self._status().direction_bits)
 
-    async def _prepare_to_set(self, gate: Gate) -> Status:
-        """With tracking off, any controller ignores the frequency, and later ones the rest too."""
-        self._tunable()
-        await self._switch_tracking(True, gate)
-        return self._tunable()
+    @contextlib.asynccontextmanager
+    async def _taking_directions(self, gate: Gate) -> AsyncIterator[None]:
+        """Have tracking on for a block, if a direction needs that, and off again on every path."""
+        status, was_manual = self._status(), self.known.manual
+        if status.tracking or status.turns_while_not_tracking or not self.known.tells_tracking:
+            yield
+            return
+        try:
+            await self._switch_tracking(True, gate)
+            yield
+        finally:
+            with anyio.CancelScope(shield=True):
+                while self._may_yet_show() and not self._status().tracking:
+                    await self._ask()  # it may have been switched on, and not show that yet
+                await self._switch_tracking(False, _OPEN)  # which moves nothing
+                self.known.manual = was_manual
 
     async def _switch_tracking(self, on: bool, gate: Gate) -> None:
         def taken(status: Status) -> bool:
             return status.tracking is on
 
-        if not taken(self._status()):
-            frame = self._plain(Command.TRACKING_ON if on else Command.TRACKING_OFF)
-            await self._insist(f"switch tracking {'on' if on else 'off'}", frame, taken, gate)
+        command = Command.TRACKING_ON if on else Command.TRACKING_OFF
+        if taken(self._status()):
+            return
+        if self.known.tells_tracking:
+            what = f"switch tracking {'on' if on else 'off'}"
+            await self._insist(what, self._plain(command), taken, gate)
+        else:  # nothing may come of it, and firmware that takes it for a `SET` stays where it is
+            status = self._status()
+            await self._send(lambda: encode(command, status.direction_bits, status.frequency), gate)
 
     @contextlib.asynccontextmanager
     async def _command(self) -> AsyncIterator[None]:
@@ -206,19 +235,30 @@ class Controller:
         """A later controller may show only "processing" for all of a `slow` command's run."""
         for attempt in range(ATTEMPTS):
             self.health.retries += attempt > 0
-            sent = await self._send(frame, gate)
-            while self.known.as_of < sent + (MAX_PROCESSING if self.known.processing else LAG):
+            await self._send(frame, gate)
+            while self._may_yet_show():
                 status = await self._ask()
                 if slow if status.processing else taken(status):
                     return
             if self.known.processing:
                 raise Rejected("the antenna controller is busy")
+        too_old = slow and not self.known.tells_tracking
         raise Rejected(
-            f"the antenna controller would not {what}; "
-            "is it in General Frequency or AUTOTRACK mode, and can the antenna do that?"
+            f"the antenna controller did not {what}; "
+            + (
+                "firmware from before 2005 may allow that only at the controller's own panel"
+                if too_old
+                else "check that it is in General Frequency or AUTOTRACK mode, and that the "
+                "antenna can do that"
+            )
         )
 
-    async def _send(self, frame: Callable[[], bytes], gate: Gate) -> float:
+    def _may_yet_show(self) -> bool:
+        """Whether the status may still be trailing the last command."""
+        lag = MAX_PROCESSING if self.known.processing else LAG
+        return self.known.as_of < self._sent_at + lag
+
+    async def _send(self, frame: Callable[[], bytes], gate: Gate) -> None:
         async with self.link.turn():  # wait out the gap first, so the gate is asked last
             pass
         async with gate():
@@ -229,13 +269,13 @@ class Controller:
                 await self._exchanger.tell(data)
                 await anyio.sleep(len(data) * self.link.byte_time)
             finally:
-                self.known.note_command(anyio.current_time())
-        return anyio.current_time()
+                self._sent_at = anyio.current_time()
+                self.known.note_command(self._sent_at)
 
     async def _ask(self) -> Status:
         def sound(status: Status) -> Status:
             if 0 < status.frequency < LOWEST and not status.processing:
-                raise Garbled(f"a damaged status came from {self.link.name}")
+                raise Garbled(f"a garbled status came from {self.link.name}")
             return status
 
         try:

@@ -21,7 +21,12 @@ STEPPIR = Model(
         "null-modem cable with only pins 2, 3 and 5, and put it in General Frequency or AUTOTRACK "
         "mode. To have it follow a radio, use `--antenna` with that radio's model instead."
     ),
-    doubts="The SDA-100 and SDA-2000 are known only from other programs' notes.",
+    doubts=(
+        "For the SDA-100 and SDA-2000, the driver follows other programs' notes, not the maker's "
+        "manual. A controller with firmware from before 2005 may take only frequency and "
+        "direction: then retract and calibrate at its panel, and know that a radio on its Data In "
+        "socket can move the antenna even while following is switched off."
+    ),
 )
 
 MODELS = (STEPPIR,)

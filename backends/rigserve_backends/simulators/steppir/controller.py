@@ -64,10 +64,12 @@ class SimulatedSteppir(SimulatedRadio):
         full_travel: float = 6.0,
         window: Literal["none", "rounds", "ignores"] = "none",
         data_in: bool = False,
+        takes_commands: bool = True,
     ) -> None:
         """A `frequency` of 0 is home. `full_travel` is the seconds from there to 20 m.
 
         `window` is what it makes of the 50 kHz tuning window, which the manual leaves open.
+        Without `takes_commands`, as may be before 2005, every frame is a set and no flag says so.
         """
         super().__init__()
         self.firmware = firmware
@@ -75,6 +77,7 @@ class SimulatedSteppir(SimulatedRadio):
         self.full_travel = full_travel
         self.window = window
         self.data_in = data_in
+        self.takes_commands = takes_commands
         self.general_mode = True
         """In the panel's other modes it answers status requests and obeys nothing."""
         self.moves = 0
@@ -207,7 +210,9 @@ class SimulatedSteppir(SimulatedRadio):
         hertz = (frame[3] * 65536 + frame[4] * 256 + frame[5]) * 10
         letter = chr(frame[8])
         self._obeyed_at = anyio.current_time()
-        if letter in "RU":
+        if not self.takes_commands:
+            self._set(hertz, frame[7] >> 5)
+        elif letter in "RU":
             self.press_tracking(letter == "R")
             if letter == "R":
                 self._set(hertz, self._now.pattern)
@@ -237,7 +242,7 @@ class SimulatedSteppir(SimulatedRadio):
         phase = self._timeline.at(shown_time)
         tens = phase.hertz // 10
         motors = traits.motor_flags if phase.motors else 0
-        flags = phase.pattern << 5 | phase.setup << 3 | phase.updates << 2
+        flags = phase.pattern << 5 | phase.setup << 3 | (phase.updates and self.takes_commands) << 2
         if traits.shows_processing and (self._obeyed_at > shown_time or phase.setup):
             tens, motors, flags = 0, 0xFF, 0
         body = [0x40, 0x41, 0, tens >> 16, tens >> 8 & 255, tens & 255, motors, flags]
