@@ -12,6 +12,7 @@ from rigserve_backends.errors import (
     Garbled,
     InvalidArgument,
     NoAnswer,
+    NotAvailable,
     Rejected,
     RigError,
 )
@@ -315,3 +316,32 @@ async def test_each_guard_time_matters_to_the_simulator(autojump_clock, timing):
         assert b.device.lost_bytes
     async with wired_driver("trx4s", device=SimulatedTrx4s(needs_guard_times=False), **timing) as b:
         assert both(b, RX) == 433_000_000
+
+
+async def test_a_radio_rewired_to_measure_power_gives_no_temperature(autojump_clock):
+    async with wired_driver("trx4s") as b:
+        b.device.eeprom[0x181] = 0
+        for _ in range(2):
+            with pytest.raises(NotAvailable, match="rewired"):
+                await b.driver.read(LEVEL[Level.TEMP_METER])
+        assert (b.wire.sent().count(b"0181"), b.wire.sent().count(b"S0")) == (1, 0)
+
+
+async def test_temperatures_are_averaged_but_a_real_change_shows_at_once(autojump_clock):
+    async with wired_driver("trx4s") as b:
+        shown = []
+        for b.device.celsius in (*[38, 42] * 5, 60):
+            shown.append(await b.driver.read(LEVEL[Level.TEMP_METER]))
+        assert shown[-2:] == [40, 60]
+
+
+async def test_without_its_channel_query_the_channel_comes_from_the_eeprom(autojump_clock):
+    device = SimulatedTrx4s()
+    async with wired_driver("trx4s", device=device, start=False) as b:
+        emit = device.emit
+        device.emit = lambda data: None if data.startswith(b"KX=") else emit(data)
+        await b.driver.start()
+        await b.driver.write(RX, 433_050_000)
+        device.operate(MEMORY, 3)
+        assert await b.driver.read(MEMORY) == 3
+        assert b.driver.state.get(RX) == 433_075_000

@@ -47,6 +47,7 @@ async def test_version_and_meters(autojump_clock):
         *START,
         (b"VERS\r", b"SYMEK TRX4S CPU4 V1.1\r"),
         (b"R0=?\r", b"R0=090\r"),
+        (b"0181\r", b"0181 01\r"),
         (b"S0=?\r", b"S0=041\r"),
     )
     async with wired_driver("trx4s", device=script) as b:

@@ -80,7 +80,7 @@ class ChannelManager:
 
     async def refresh(self) -> None:
         """Notice the up and down keys, which the radio may not report."""
-        channel = await self.protocol.current_channel()
+        channel = await self.protocol.channel_by_any_query()
         if channel == self.channel and self._rewrite_failed and self.vfos:
             if anyio.current_time() >= self.next_write:
                 await self._roll_back(channel, self.vfos.record)

@@ -3,13 +3,15 @@
 import functools
 import math
 import re
+import statistics
+from collections import deque
 from collections.abc import Mapping
 from typing import Any
 
 import anyio
 
 from ...driver import Driver
-from ...errors import ConfigError, InvalidArgument
+from ...errors import ConfigError, InvalidArgument, NotAvailable
 from ...items import (
     FREQ,
     INFO,
@@ -38,8 +40,13 @@ MAX_COMMAND = 26
 SURVEY = Item[None]("stored channels")
 SURVEY_DELAY = 2.0
 """Seconds after `start` before the other channels are read, so that service resumes first."""
+AVERAGE_OF, AVERAGE_OVER = 10, 15.0
+"""Temperature readings jump by 3 to 5 degrees, so up to so many, of so many seconds, are used."""
+MAX_JUMP = 8
+"""Degrees from their average beyond which a reading is a real change, and is not smoothed."""
 
 _READS = re.compile(rb"|VERS|..=\?|[0-9A-F]{4}", re.IGNORECASE)
+_TEMPERATURE = LEVEL[Level.TEMP_METER]
 _FM = frozenset({Mode.FM})
 _MODES = (MODE[Vfo.A], MODE[Vfo.B])
 SPECS = Specs(
@@ -71,6 +78,8 @@ class Trx4sDriver(Driver):
         self._channels = ChannelManager(link, timing, _scratch_channel(options.conf), self._publish)
         self._protocol = self._channels.protocol
         self._survey_from = -math.inf
+        self._has_thermometer: bool | None = None
+        self._temperatures: deque[tuple[float, int]] = deque(maxlen=AVERAGE_OF)
         super().__init__(SPECS, self._protocol.health, self._protocol.queries)
 
         # The line is shared by two meters and the channel poll, each a five-byte question.
@@ -80,7 +89,7 @@ class Trx4sDriver(Driver):
             SURVEY: self._survey,
             INFO: self._read_version,
             LEVEL[Level.STRENGTH]: self._read_strength,
-            LEVEL[Level.TEMP_METER]: self._read_temperature,
+            _TEMPERATURE: self._read_temperature,
         }
         # These follow from the channel number, so its poll keeps them all fresh.
         self.remembered = {VFO, *_MODES, *TUNING_ITEMS}
@@ -95,6 +104,7 @@ class Trx4sDriver(Driver):
         }
 
     async def start(self) -> None:
+        self._has_thermometer = None
         self._channels.forget()
         await self._channels.refresh()
         self._survey_from = anyio.current_time() + SURVEY_DELAY
@@ -171,7 +181,16 @@ class Trx4sDriver(Driver):
         self.state.store(LEVEL[Level.STRENGTH], await self._protocol.signal_dbm() - S9_DBM)
 
     async def _read_temperature(self) -> None:
-        self.state.store(LEVEL[Level.TEMP_METER], float(await self._protocol.temperature()))
+        if self._has_thermometer is None:
+            self._has_thermometer = await self._protocol.measures_temperature()
+        if not self._has_thermometer:
+            raise NotAvailable("this TRX4S was rewired to measure power in place of temperature")
+        celsius, now = await self._protocol.temperature(), anyio.current_time()
+        if abs(celsius - (self.state.get(_TEMPERATURE) or 0)) > MAX_JUMP:
+            self._temperatures.clear()
+        self._temperatures.append((now, celsius))
+        recent = [reading for at, reading in self._temperatures if now - at <= AVERAGE_OVER]
+        self.state.store(_TEMPERATURE, statistics.fmean(recent))
 
     async def _read_channel(self, number: int) -> MemoryChannel:
         record = await self._channels.record(number)
@@ -195,4 +214,5 @@ class Trx4sDriver(Driver):
         try:
             return await self._protocol.raw(command)
         finally:
+            self._has_thermometer = None
             self._channels.forget_records()

@@ -25,7 +25,8 @@ TRX4S = Model(
     doubts=(
         "The driver follows the manual for firmware 1.1 alone. That does not say how the radio "
         "ends its replies, how quickly it answers, whether it reports its up and down keys, or "
-        "how often its memory can be rewritten."
+        "how often its memory can be rewritten. The temperature is an average of up to ten "
+        "readings, and a radio that was rewired to measure its output power gives none."
     ),
 )
 

@@ -5,12 +5,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
-from ...errors import Garbled, LinkDown, NoAnswer, Rejected
+from ...errors import Garbled, LinkDown, NoAnswer, QueryFailed, Rejected
 from ...link.exchanger import Exchanger, Timing
 from ...link.link import Link
-from ...queries import Queries
+from ...queries import Attempt, Queries
 from ...vocabulary import RawCommand
 from .codec import (
+    CHANNELS,
     END,
     Cell,
     Complaint,
@@ -29,6 +30,9 @@ T = TypeVar("T")
 
 EEPROM_WRITE_TIME = 0.25
 _STRAY_REPLY_TIME = 0.1
+_LAST_CHANNEL = 0x180
+_SENSOR = 0x181
+"""The EEPROM has 0 here in a radio that was rewired to measure power in place of temperature."""
 
 
 class Trx4sProtocol:
@@ -39,7 +43,11 @@ class Trx4sProtocol:
     ) -> None:
         self._exchanger = Exchanger(link, ReplyFramer(), timing, on_reply)
         self.health = self._exchanger.health
-        self.queries = Queries(self._exchanger, {"KX=?": partial(self.current_channel, retries=0)})
+        self._channel_queries: dict[str, Attempt[int]] = {
+            "KX=?": partial(self.current_channel, retries=0),
+            f"{_LAST_CHANNEL:04X}": self._last_channel,
+        }
+        self.queries = Queries(self._exchanger, self._channel_queries)
         self._attempts = timing.retries + 1
         self._write_timeout = timing.timeout + EEPROM_WRITE_TIME
         self._line_is_clear = False
@@ -53,6 +61,23 @@ class Trx4sProtocol:
         return await self._ask(
             b"KX=?", lambda r: r.channel if isinstance(r, Current) else None, retries
         )
+
+    async def channel_by_any_query(self) -> int:
+        """The EEPROM also holds the channel, for the next power-on."""
+        usual, other = self._channel_queries.items()
+        with contextlib.suppress(QueryFailed):
+            return await self.queries.ask(*usual)
+        return await self.queries.ask(*other)
+
+    async def _last_channel(self) -> int:
+        channel = await self.peek(_LAST_CHANNEL, retries=0)
+        if channel not in CHANNELS:
+            raise Garbled(f"the TRX4S has no channel {channel:X}")
+        return channel
+
+    async def measures_temperature(self) -> bool:
+        peek = partial(self.peek, _SENSOR, retries=0)
+        return await self.queries.ask(f"{_SENSOR:04X}", peek) != 0
 
     async def signal_dbm(self) -> int:
         return -await self._meter(b"R")
@@ -98,11 +123,11 @@ class Trx4sProtocol:
 
         await self._ask(b"KX=%X" % channel, match, timeout=self._write_timeout)
 
-    async def peek(self, address: int) -> int:
+    async def peek(self, address: int, *, retries: int | None = None) -> int:
         def match(reply: Reply) -> int | None:
             return reply.value if isinstance(reply, Cell) and reply.address == address else None
 
-        return await self._ask(b"%04X" % address, match)
+        return await self._ask(b"%04X" % address, match, retries)
 
     async def poke(self, address: int, value: int) -> None:
         def match(reply: Reply) -> Cell | None:

@@ -18,6 +18,7 @@ CHARACTER_TIME = 0.025
 LINE_TIME = 0.25
 SLOT = 24
 LAST_CHANNEL = 0x180
+SENSOR = 0x181
 DIGITS = b"0123456789ABCDEF"
 
 
@@ -167,6 +168,8 @@ class SimulatedTrx4s(SimulatedRadio):
                 return VERSION.encode()
             case b"R":
                 return b"R0=%03d" % -self.dbm
+            case b"S" if self.eeprom[SENSOR] == 0:  # rewired to give the output in dBm
+                return b"S0=%03d" % (44 * self.transmitting)
             case b"S":
                 return b"S0=%03d" % self.celsius
             case b"Z" if line[1] in DIGITS:
