@@ -49,7 +49,7 @@ class BinaryDriver(Driver):
         self._protocol = protocol = BinaryProtocol(profile, link, timing, self._restarted)
         super().__init__(profile.specs, protocol.exchanger.health, protocol.queries)
         self._profile = profile
-        self._verifier = PttVerifier(self.state, timing.retries)
+        self._verifier = PttVerifier(self.state, timing.retries, lambda: self.known_keyed())
         self._holds_key = False
         self._offer_vfos(VfoControl(profile, protocol, self.state))
         for item, setting in profile.settings.items():
@@ -178,8 +178,7 @@ class BinaryDriver(Driver):
             # Half a command in the radio's buffer spoils the next, and no status may show it.
             times = 1 if keying or self._verifier.ever_shown else 2
             request = self._profile.key if keying else self._profile.unkey
-            status = None if PTT in self.state.unreadable else self._transmits
-            return await self._protocol.do(request, status, times=times, rest=next(pauses))
+            return await self._protocol.do(request, times=times, rest=next(pauses))
 
         if keying:
             self._holds_key = True  # first, so that an unkey that overlaps has the last word

@@ -140,6 +140,8 @@ def _model(
     )
 
 
+_CABLE = "Use a serial cable with RTS and CTS wired through."
+_ONE_FILTER = "It has one filter, so a passband for the other VFO, or in FM, is passed over."
 _ALWAYS_A = "It always receives on VFO A, and in split it transmits on VFO B."
 
 MODELS = (
@@ -149,11 +151,12 @@ MODELS = (
         "Jupiter",
         "TT-538 Jupiter",
         "tt538",
-        setup=f"Firmware 1.18 or later, at 57600 baud, with RTS and CTS wired through. {_ALWAYS_A}",
+        setup=f"The radio needs firmware 1.18 or later. {_CABLE} {_ALWAYS_A}",
         doubts=(
-            "Written from what other programs send, without the maker's guide. Split and the "
-            "transmit meters each rest on one program, and the radio may never show that it "
-            "transmits. It reports its RF gain wrongly, so that reads as it was last set."
+            "The driver follows what other programs send, not the maker's guide. Split and the "
+            "power and SWR meters are the least certain, and the radio may never show that it "
+            "transmits. It reports its RF gain wrongly, so that reads as it was last set. "
+            f"For a few frequencies it may be tuned 1 Hz high. {_ONE_FILTER}"
         ),
     ),
     _model(
@@ -163,15 +166,15 @@ MODELS = (
         "TT-588 Omni VII",
         "tt588",
         setup=(
-            "Set the menu item SERIAL IF to OMNI-VII. It runs at 57600 baud, with RTS and CTS "
-            f"wired through. {_ALWAYS_A} RIT and XIT share one offset, and setting it for "
+            f"Set the menu item SERIAL IF to OMNI-VII. {_CABLE} "
+            f"{_ALWAYS_A} RIT and XIT share one offset, and setting it for "
             "either switches that one on. Power, microphone gain, antenna and Morse belong to "
             "its REMOTE mode, and are not offered."
         ),
         doubts=(
-            "Written from parts of the maker's guide and from what other programs send. It is "
+            "The driver follows parts of the maker's guide, and other programs. It is "
             "not known whether the radio needs its PTT command repeated, so rigserve repeats it "
-            "every two seconds while it holds the radio keyed."
+            f"every two seconds while it holds the radio keyed. {_ONE_FILTER}"
         ),
     ),
     _model(
@@ -183,13 +186,14 @@ MODELS = (
         serial=SerialSettings(baud=1200),
         timeout=0.5,
         setup=(
-            "It runs at 1200 baud, with no handshake. Use it on a VFO: in memory mode it does "
-            "not tell its frequency, so rigserve gives none."
+            "Its serial cable needs no handshake lines. Use it on a VFO: in memory mode it does "
+            "not tell its frequency, so rigserve gives none. The command `V VFOA` leaves that mode."
         ),
         doubts=(
-            "Written from parts of the maker's guide and from what other programs send. In split "
+            "The driver follows parts of the maker's guide, and other programs. In split "
             "it is taken to transmit on the VFO that is not selected. The power meter is rough, "
-            "and the passband shift reads as it was last set."
+            "and the passband shift reads as it was last set. It tunes in steps of 10 Hz. "
+            f"{_ONE_FILTER}"
         ),
     ),
 )

@@ -1,7 +1,7 @@
 """Asking the radio, and proving that a set took, on a line that has no checksum."""
 
 import contextlib
-from collections.abc import Awaitable, Callable, Container
+from collections.abc import Callable, Container
 from functools import partial
 from typing import TypeVar
 
@@ -110,24 +110,17 @@ class BinaryProtocol:
             return await self.exchanger.ask(request, verdicts.get, retries=0, guard=guard)
         return False
 
-    async def do(
-        self,
-        request: bytes,
-        then: Callable[[], Awaitable[object]] | None = None,
-        *,
-        times: int = 1,
-        rest: float = 0,
-    ) -> Verdict:
+    async def do(self, request: bytes, *, times: int = 1, rest: float = 0) -> Verdict:
         """Send a command that is not read back. Of `times` sendings, one has to be taken.
 
-        Any complaint comes before the answer to the next query: `then`, or else a frequency.
+        Any complaint comes before the answer to the next query.
         """
         before = self._complaints
         acknowledged = [await self._send(request, rest) for _ in range(times)]
         if any(acknowledged):
             return Verdict.ACCEPTED
         try:
-            await (then() if then else self.read(self.queries.witness.removeprefix("?")))
+            await self.read(self.queries.witness.removeprefix("?"))
         except QueryFailed:
             return Verdict.NONE
         return Verdict.REFUSED if self._complaints - before >= times else Verdict.NONE
