@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ...items import ANTENNA, FUNC, INFO, LEVEL, MEMORY, SEND_MORSE, VFO_OP, XIT, AnyItem
+from ...items import ANTENNA, FUNC, INFO, LEVEL, MEMORY, SEND_MORSE, VFO_OP, XIT, AnyAction, AnyItem
 from ...link.exchanger import Timing
 from ...link.port import SerialSettings
 from ...model import Model
@@ -60,6 +60,7 @@ _ORION = Profile(
     indicators=settings.ORION_INDICATORS,
 )
 
+_ORION_ITEMS = (INFO, ANTENNA, MEMORY, XIT, FUNC[Func.LOCK], LEVEL[Level.STRENGTH])
 _EAGLE = Profile(
     specs=Specs(
         receive=_EAGLE_BANDS,
@@ -75,10 +76,7 @@ _EAGLE = Profile(
     widest=15000,
     settings=settings.EAGLE,
     indicators=settings.EAGLE_INDICATORS,
-    lacks=frozenset(
-        {INFO, ANTENNA, MEMORY, XIT, FUNC[Func.LOCK], LEVEL[Level.STRENGTH]}
-        | {SEND_MORSE, *VFO_OP.values()}
-    ),
+    lacks=frozenset[AnyItem | AnyAction]((*_ORION_ITEMS, SEND_MORSE, *VFO_OP.values())),
     has_sub_receiver=False,
     frequency_digits=8,
     locks_bandwidth_knob=True,
