@@ -26,7 +26,7 @@ def edited(*changes):
 def outline(state):
     """A `\\dump_state` less its masks, steps, filters and protocol number, which tests pin."""
     state = re.sub(r"(?m)^(0x\w+ \d+|agc_levels=.*|\w+_gran=.*|hamlib_version=.*)\n", "", state)
-    state = re.sub(r"(?m)^(rigserve_subscribe|rig_model|rigctld_version|timeout)=.*\n", "", state)
+    state = re.sub(r"(?m)^(rigserve_\w+|rig_model|rigctld_version|timeout)=.*\n", "", state)
     return re.sub(r"0x\w+", "0x", re.sub(r"^(dump_state:\n)?[01]\n", "", state))
 
 

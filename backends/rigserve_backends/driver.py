@@ -2,7 +2,7 @@
 
 from collections.abc import Awaitable, Callable, Mapping
 from functools import partial
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from .checks import check_range, require
 from .errors import NotAvailable, QueryFailed
@@ -13,6 +13,9 @@ from .queries import Queries
 from .specs import Specs
 from .state import State
 from .vocabulary import Ptt, RawCommand
+
+if TYPE_CHECKING:
+    from .remote.shack import Shack
 
 T = TypeVar("T")
 A = TypeVar("A")
@@ -75,6 +78,10 @@ class Driver:
         of them must reach the radio at least every 2 s. Other items are read on demand."""
         self.merged: frozenset[AnyItem] = frozenset()
         """Items so costly to write that waiting writes should go together to `write_merged`."""
+        self.shack: Shack | None = None
+        """Set while the radio is behind another rigserve, whose guard has the last word on it.
+        Reads may then run beside other calls, and `Ptt.OFF` ends only what was keyed from here."""
+        self.on_shack_news: list[Callable[[], None]] = []
         self._keying = KeyingArbiter()
 
     async def start(self) -> None:

@@ -81,6 +81,14 @@ class KeyRefused(Rejected):
     """The radio, or a server in front of it, said no to a key, so no unkey has to follow."""
 
 
+class FarRefusal(KeyRefused):
+    """A far station did not take a request, and has itself done whatever had to follow."""
+
+
+class TooLate(Rejected):
+    """A request reached a far station after its deadline."""
+
+
 class NotAvailable(RigError):
     """This radio has no such feature."""
 

@@ -7,6 +7,7 @@ from rigserve import __version__
 from rigserve.station.radio import Radio
 from rigserve_backends import items
 from rigserve_backends.model import Attachment
+from rigserve_backends.remote import messages
 from rigserve_backends.specs import Band
 from rigserve_backends.vocabulary import Level, Mode, Vfo, VfoOp, Word
 
@@ -136,6 +137,7 @@ def _tail(radio: Radio) -> Iterator[str]:
         yield "ctcss_list=" + _tones(specs.ctcss_tones[:_MAX_TONES])
     if specs.dcs_codes:
         yield "dcs_list=" + "".join(f" {code}" for code in specs.dcs_codes[:_MAX_CODES])
+    yield f"{messages.COMMAND}={messages.VERSION}"
     yield "rigserve_subscribe=1"
     yield "done"
 

@@ -2,7 +2,7 @@
 
 import contextlib
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import trio
@@ -25,6 +25,7 @@ from .errors import AccessDenied, LimitExceeded, PasswordNeeded
 from .events import EventFeed, Subscription
 from .handlers import connection as connection_handlers
 from .handlers import transmit
+from .link import LinkSession
 from .options import RigctldOptions
 from .parser import Parser
 from .session import Port, Session
@@ -84,11 +85,13 @@ class _InputBuffer:
         self._password_filter = PasswordFilter()
         self._lookaheads: list[Parser] = []
         self._fed = Changes()
+        self.divert: Callable[[bytes], None] | None = None
+        """Takes the bytes in place of the parser."""
 
     def feed(self, data: bytes) -> None:
         if log.isEnabledFor(TRACE):
             log.log(TRACE, "%s < %r", self._client, self._password_filter.clean(data))
-        self._parser.feed(data)
+        (self.divert or self._parser.feed)(data)
         for lookahead in self._lookaheads:
             lookahead.feed(data)
             self._fed.notify()
@@ -143,6 +146,9 @@ class _CommandLoop:
                     if client_session.was_reset and not _outlives_a_reset(request):
                         continue
                     reply = await self._answer(request)
+                    if session.linked:
+                        await self._serve_link()
+                        return
                     if not client_session.overflowed:
                         await client_session.send(reply)
                     session.subscription.after_reply(self._nursery)
@@ -152,6 +158,13 @@ class _CommandLoop:
                     parser.finish()
             if client_session.overflowed:
                 await client_session.send(replies.report(LimitExceeded.code))
+
+    async def _serve_link(self) -> None:
+        """The first report stands for the reply to the command that asked for the link."""
+        session = self._session
+        link = LinkSession(session.radio, session.client_session, session.port.faults)
+        self._input.divert = link.feed
+        await link.run()
 
     async def _answer(self, request: Request) -> bytes:
         session = self._session

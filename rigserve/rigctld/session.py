@@ -45,3 +45,5 @@ class Session:
     prepared_split: bool = False
     """It has set the transmit side while split was off, and will expect to read that back."""
     leaving: bool = False
+    linked: bool = False
+    """It has asked for the link between rigserves, which takes the connection over."""

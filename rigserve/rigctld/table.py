@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 
 from rigserve.server.session import MAX_COMMAND
 from rigserve_backends import items
+from rigserve_backends.remote import messages
 
 from . import arguments as a
 from . import choices
@@ -210,6 +211,8 @@ SECTIONS: dict[str, tuple[Command, ...]] = {
              a.SECONDS, vfo=OPTIONAL, traits=WAITS),
         _row("subscribe", connection.subscribe, "Start events", traits=LOCAL),
         _row("unsubscribe", connection.unsubscribe, "Stop events", traits=LOCAL),
+        _row(messages.COMMAND, connection.link, "Become a link for a rigserve at home",
+             traits=LOCAL),
     ),
     "The server": (
         _row("\xac set_conf", settings.set_conf, "Set `cache_timeout` or `poll_interval`",

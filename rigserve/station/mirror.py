@@ -167,6 +167,19 @@ class Mirror:
                     self._poll_under_way = None
                     self._lock.release()
 
+    @contextlib.asynccontextmanager
+    async def _reading(
+        self, priority: Priority, poll: trio.CancelScope | None = None
+    ) -> AsyncIterator[None]:
+        """A turn, unless the radio is at a shack: there no read is to hold up a set or a key."""
+        if self.driver.shack is None:
+            async with self.turn(priority, poll=poll):
+                yield
+        else:
+            await self.ready()
+            with self.containing_faults():
+                yield
+
     def _displace_poll(self) -> bool:
         poll = self._poll_under_way
         if poll is None or not self.driver.keys_during_polls or not self._lock.take_over():
@@ -194,7 +207,7 @@ class Mirror:
             now = trio.current_time()
             oldest = now - self._longest_life(item, now)
             if self.state.learnt_at(item) <= oldest:
-                async with self.turn(Priority.READ):
+                async with self._reading(Priority.READ):
                     await self.refresh(item, since=oldest)
         elif item not in self.driver.remembered:
             raise NotAvailable(f"this radio cannot report its {item}")
@@ -258,7 +271,7 @@ class Mirror:
             began = trio.current_time()
             try:
                 with trio.CancelScope() as poll:
-                    async with self.turn(Priority.POLL, poll=poll):
+                    async with self._reading(Priority.POLL, poll):
                         await self.refresh(item, since=began)
             except (PoweredOff, LinkDown) as error:
                 if self.outage is None:  # else the poll has only run into a known outage

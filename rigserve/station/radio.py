@@ -12,12 +12,15 @@ from rigserve_backends.errors import ConfigError, InvalidArgument, NotAvailable,
 from rigserve_backends.items import FREQ, MODE, PTT, SPLIT, VFO, WIDTH, Action, Item
 from rigserve_backends.link.link import Link
 from rigserve_backends.model import Model
+from rigserve_backends.remote.caller import Caller, calling_for
+from rigserve_backends.remote.messages import Verb
 from rigserve_backends.vocabulary import Mode, Ptt, Split, Vfo
 
 from .clients import Client, DisconnectKind
 from .jobs import Job, keep_running
 from .lines import CarrierLine, PttLine
 from .logs import Throttle
+from .remote.home import ShackFollower
 from .settings import RadioSettings
 from .snapshot import PastTransmission, Refusal, Snapshot, Transmission
 from .stalls import StallWatch
@@ -101,6 +104,7 @@ class Radio(RadioView):
             find_speed,
         )
         driver.known_keyed = lambda: transmitter.transmitting
+        self._shack_follower = ShackFollower(self)
         if self._marker.exists():
             self.presume_keyed()
 
@@ -156,13 +160,22 @@ class Radio(RadioView):
         try:
             if not client.may_control:
                 raise Rejected("this client may only watch")
-            yield
+            with calling_for(self._caller(client)):
+                yield
         except RigError as error:
             self.last_refusal = Refusal(trio.current_time(), str(client), what, str(error))
             if isinstance(error, Rejected | ConfigError | InvalidArgument | PttNotAvailable):
                 self._refusals.log("%s: refused %s for %s: %s", self.name, what, client, error)
             self.changes.notify()
             raise
+
+    def _caller(self, client: Client) -> Caller:
+        sent_at = trio.current_time() if client.sent_at is None else client.sent_at
+
+        def is_bystander() -> bool:
+            return self.transmitter.owner not in (client, None)
+
+        return Caller(str(client), client.app, sent_at, is_bystander=is_bystander)
 
     def earliest_arrival(self, last_drained: float) -> float:
         """For `Client.sent_at`: since when bytes read now, from a socket last found empty at that
@@ -273,14 +286,14 @@ class Radio(RadioView):
 
     @property
     def transmission(self) -> Transmission:
-        """Who is behind what is on the air. Its fields are empty unless rigserve keyed it."""
+        """Who is behind what is on the air. Its fields are empty unless a rigserve keyed it."""
         match self.transmitter.state:
             case Keyed(over=over):
                 return Transmission(str(over.keyed_by), over.owner, self.settings.tx_timeout)
             case Unkeying(over=over, ours=ours):
                 by = str((over and over.keyed_by) or "an earlier run") if ours else None
                 return Transmission(by, unkeying=True)
-        return Transmission()
+        return Transmission(self._shack_follower.keyed_by)
 
     @property
     def transmissions(self) -> tuple[PastTransmission, ...]:
@@ -319,7 +332,11 @@ class Radio(RadioView):
     async def stop_tx(self, client: Client) -> None:
         """Unkey whoever is on the air. Unlike `set_ptt`, this is never passed over."""
         with self.request(client, "unkeying"):
-            await self.guard.stop_tx(client)
+            try:
+                await self.guard.stop_tx(client)
+            finally:
+                if self.driver.shack is not None:  # where that has ended only our own over
+                    await self.driver.shack.call(Verb.STOP_TX)
 
     def holds_key_of(self, client: Client) -> bool:
         """Whether a key of this client is waiting for an antenna."""

@@ -44,6 +44,9 @@ class Writer:
             return
         async with self._rules.turn(client, writes):
             needed = [write for write in writes if not self._rules.is_needless(write)]
+            if self._driver.shack is not None:
+                await self._driver.shack.write(needed)
+                return
             with trio.CancelScope(shield=True):
                 for item, value in needed:
                     try:

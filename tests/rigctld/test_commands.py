@@ -42,7 +42,7 @@ REFUSED_BY_THE_DUMMY = {
     **dict.fromkeys(("set_gpio", "get_gpio", "test", "halt"), 11),
     **{c.name: 11 for c in COMMANDS if c.name.startswith("antenna_")},
 }
-ORDINARY = [c for c in COMMANDS if c.name and c.name != "subscribe"]
+ORDINARY = [c for c in COMMANDS if c.name and c.name not in ("subscribe", "rigserve_link")]
 
 
 def example(command):

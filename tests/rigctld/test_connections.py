@@ -140,7 +140,7 @@ def test_the_sets_that_watchers_may_send_touch_only_their_connection():
     }
     assert free == {
         *("q", "Q", "password", "set_vfo_opt", "set_separator", "pause", "wait_morse"),
-        *("subscribe", "unsubscribe", "AOS", "LOS", "uplink"),
+        *("subscribe", "unsubscribe", "rigserve_link", "AOS", "LOS", "uplink"),
         *("set_trn", "get_trn", "set_gpio", "get_gpio", "test"),
     }
 

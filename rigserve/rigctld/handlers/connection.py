@@ -68,6 +68,11 @@ async def unsubscribe(session: Session) -> None:
     session.subscription.ask(False)
 
 
+async def link(session: Session) -> None:
+    session.linked = True
+    session.subscription.ask(False)
+
+
 async def acknowledge(session: Session, *arguments: object) -> None:
     """For notices that call for nothing."""
 

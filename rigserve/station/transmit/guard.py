@@ -8,9 +8,10 @@ from typing import TypeVar
 
 import trio
 
-from rigserve_backends.errors import KeyRefused, NotAvailable, Rejected, RigError
+from rigserve_backends.errors import FarRefusal, KeyRefused, NotAvailable, Rejected, RigError
 from rigserve_backends.items import LEVEL, PTT, STOP_MORSE, AnyItem
 from rigserve_backends.link.priority import Priority
+from rigserve_backends.remote.caller import current_caller
 from rigserve_backends.vocabulary import METERS, Ptt
 
 from ..clients import Client, DisconnectKind
@@ -20,7 +21,7 @@ from ..settings import RadioSettings
 from ..stalls import MAX_STALL, StallWatch
 from .interlock import TxInterlock
 from .retuning import RECEIVE_TIMEOUT
-from .state import Keyed, WaitingKey
+from .state import Keyed, Unkeying, WaitingKey
 from .transmitter import SWR, KeyWithdrawn, Transmitter
 from .unkeyer import Unkeyer
 
@@ -135,6 +136,7 @@ class TransmitGuard:
                             await trio.lowlevel.checkpoint_if_cancelled()
                             return await self._send(self._transmitter.key(key), send, check_fresh)
                     await self._wait_for_antennas(key, client, deadline)
+                    current_caller().due_at = trio.current_time()
         except RigError:
             if self._mirror.outage is None:
                 with contextlib.suppress(RigError):
@@ -220,6 +222,8 @@ class TransmitGuard:
         if isinstance(error, KeyRefused) and not keyed.confirmed:
             # Nothing of ours is on the air, and an unkey might end somebody else's over.
             self._transmitter.withdraw()
+        elif isinstance(error, FarRefusal):
+            pass  # the over goes on, unless the shack says that it has ended it
         elif isinstance(error, Exception):  # the radio may have heard it all the same
             self.end(f"keying failed: {error}")
         else:
@@ -284,6 +288,19 @@ class TransmitGuard:
                 raise
         if self._line is not None and self._mirror.outage is None:
             await self._unkeyer.read_back(patient=was_ours)
+
+    async def unkey_own(self, client: Client) -> None:
+        """End whatever this client has keyed or asked to, and nobody else's over."""
+        self._transmitter.cancel_keys(client)
+        state = self._transmitter.state
+        if isinstance(state, Keyed | Unkeying) and state.over and state.over.keyed_by is client:
+            await self.stop_tx(client)
+
+    def end_over_of(self, client: Client, reason: str) -> None:
+        """Drop this client's keys, and end the over if it keyed that, even if it has left."""
+        self._transmitter.cancel_keys(client)
+        if (keyed := self._transmitter.keyed) and keyed.over.keyed_by is client:
+            self.end(reason)
 
     def end(self, reason: str, *, quietly: bool = False) -> None:
         """Drop every key that waits, and have whatever rigserve has keyed unkeyed."""

@@ -4,7 +4,7 @@ import contextlib
 
 import trio
 
-from rigserve_backends.errors import InvalidArgument, NotAvailable, Rejected, RigError
+from rigserve_backends.errors import FarRefusal, InvalidArgument, NotAvailable, Rejected, RigError
 from rigserve_backends.items import LEVEL, SEND_MORSE, STOP_MORSE
 from rigserve_backends.link.priority import Priority
 from rigserve_backends.morse import sending_time
@@ -56,7 +56,11 @@ class MorseSender:
         async def begin(keyed: Keyed) -> None:
             keyed.use_cat(STOP_MORSE)
             keyed.queue_morse(text)
-            await self._feed(keyed)
+            try:
+                await self._feed(keyed)
+            except FarRefusal:  # the over goes on, and must not offer the text again
+                keyed.dequeue_morse()
+                raise
 
         if text:
             await self._guard.transmit(client, begin, check)

@@ -112,6 +112,8 @@ class RetuneRules:
             raise Rejected("the client has gone")
         keyed = self._transmitter.keyed
         for over in self._transmitter.overs:
+            if over.keyed_by is None and self._mirror.driver.shack is not None:
+                continue  # the shack knows whose it is, and judges
             for key, value in filter(self._alters, changes):
                 on_air = keyed is not None and over is keyed.over
                 own_key = keying and not on_air and over.keyed_by is client

@@ -42,6 +42,8 @@ class Transmitter:
         """The radio has at some time said that it transmits, so its "receiving" can be trusted."""
         self.on_end: list[Callable[[Over], None]] = []
         """Each is called with every over that has been on the air, as it ends."""
+        self.on_unkey: list[Callable[[Keyed], None]] = []
+        """Each is called as soon as an over that rigserve keyed is to be unkeyed."""
         self._state: State = Receiving()
         self._waiting: list[WaitingKey] = []
         self._retuned_by_other: list[Over] = []
@@ -72,7 +74,12 @@ class Transmitter:
     @property
     def transmitting(self) -> bool:
         """Whether the radio is or may be on the air, whoever keyed it."""
-        return isinstance(self._state, Keyed) or self.left_keyed or self._mirror.says_keyed
+        keyed = self.keyed
+        on_air = keyed is not None and (keyed.confirmed or not self._held_at_the_shack(keyed))
+        return on_air or self.left_keyed or self._mirror.says_keyed
+
+    def _held_at_the_shack(self, keyed: Keyed) -> bool:
+        return any(key.held and key.over is keyed.over for key in self._waiting)
 
     @property
     def overs(self) -> list[Over]:
@@ -109,6 +116,12 @@ class Transmitter:
     def hold(self, key: WaitingKey) -> None:
         key.held = True
         self._mirror.changes.notify()
+
+    def hold_sent_key(self) -> None:
+        """The key that has been sent to a shack is waiting for an antenna there."""
+        for key in self._waiting:
+            if self.keyed is not None and key.over is self.keyed.over:
+                self.hold(key)
 
     def cancel_keys(self, client: Client | None = None) -> None:
         """Drop the waiting keys of this client, or of everybody."""
@@ -169,6 +182,8 @@ class Transmitter:
             state.over.end_reason = reason
             self._set_owner(state.over, None)
             unkeying = Unkeying(state.over, True, by_cat or state.by_cat, state.stop)
+            for listener in self.on_unkey:
+                listener(state)
         self._enter(unkeying)
 
     def note_cat_unkeyed(self) -> None:

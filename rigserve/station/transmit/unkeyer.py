@@ -125,7 +125,9 @@ class Unkeyer:
     async def _release_by_cat(self, unkeying: Unkeying) -> None:
         if not unkeying.by_cat:
             return
-        if unkeying.stop is not None and unkeying.stop in self._driver.actions:
+        if self._driver.shack is not None:
+            await self._driver.shack.unkey()
+        elif unkeying.stop is not None and unkeying.stop in self._driver.actions:
             with contextlib.suppress(Rejected):
                 await self._receive()
             async with self._mirror.turn(Priority.UNKEY, offline_too=True):

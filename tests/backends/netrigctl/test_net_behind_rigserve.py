@@ -1,4 +1,4 @@
-"""rigserve behind rigserve, in memory: the far one pushes its changes."""
+"""rigserve behind rigserve, in memory, where the far one offers events but no link."""
 
 import contextlib
 
@@ -8,12 +8,18 @@ import trio
 from rigserve.server.access import AccessRules
 from rigserve_backends.errors import KeyRefused, PoweredOff, RigError
 from rigserve_backends.items import FREQ, MODE, POWER, PTT, RAW, READ_CHANNEL, SPLIT, WRITE_CHANNEL
+from rigserve_backends.radios.netrigctl import capabilities
 from rigserve_backends.simulators.device import Device
 from rigserve_backends.vocabulary import MemoryChannel, Mode, Ptt, RawCommand, Split, Vfo
 from tests.support.rigctld import serving
 from tests.support.station import rig
 
 A, B = FREQ[Vfo.A], FREQ[Vfo.B]
+
+
+@pytest.fixture(autouse=True)
+def with_no_link_in_common(monkeypatch):
+    monkeypatch.setattr(capabilities, "VERSION", "another")
 
 
 class Connected(Device):

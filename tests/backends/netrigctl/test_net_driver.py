@@ -66,7 +66,9 @@ async def test_unkeying_needs_no_start(version, vfo_mode, autojump_clock):
         made.device.rig.keyed = True
         await made.driver.write(PTT, Ptt.OFF)
         assert not made.device.transmitting
-        assert made.wire.sent().split(b"\n")[1].startswith(b"+\\set_ptt")
+        sent = [line.split()[0] for line in made.wire.sent().splitlines()]
+        # It has to know first that this is no shack, where the unkey must spare others' overs.
+        assert sent[:3] == [b"+\\chk_vfo", b"+\\dump_state", b"+\\set_ptt"]
 
 
 async def test_a_far_end_without_ptt_is_not_said_to_have_one(autojump_clock):

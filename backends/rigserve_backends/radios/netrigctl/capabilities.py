@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields, replace
 from typing import TypeVar
 
 from ...errors import Garbled
+from ...remote.messages import COMMAND, VERSION
 from ...specs import Band, Span, Specs
 from ...vocabulary import Func, Level, MemoryChannel, Mode, Parm, Scan, Vfo, VfoOp, Word
 from .channels import HAMLIB_FIELDS
@@ -46,6 +47,8 @@ class Capabilities:
     targets_mode: bool = False
     pushes: bool = False
     """It is a rigserve, which sends each change unasked."""
+    links: bool = False
+    """It is a rigserve that offers the link of `remote`, in the version spoken here."""
     maker: str = ""
     takes_raw: bool = False
     channel_words: Mapping[range, tuple[str, ...]] = field(default_factory=dict)
@@ -141,6 +144,7 @@ def _read_state(lines: Iterator[str]) -> Capabilities:
         targets_frequency=bool(targetable & _TARGETS_FREQUENCY),
         targets_mode=bool(targetable & _TARGETS_MODE),
         pushes=tail.get("rigserve_subscribe") == "1",
+        links=tail.get(COMMAND) == VERSION,
     )
 
 

@@ -23,6 +23,7 @@ from ...errors import (
 from ...link.exchanger import Exchanger, Replies, Timing
 from ...link.link import Link
 from ...link.priority import PriorityLock
+from ...remote.connection import Secret
 from .codec import (
     CURRENT,
     FREQUENCY,
@@ -50,13 +51,6 @@ _CHECK_VFO = Command("chk_vfo")
 
 class _StillBusy(Exception):
     """The far end is at work on a patient command, so its silence does not count."""
-
-
-class _Secret(bytes):
-    """The link's trace shows bytes by their repr."""
-
-    def __repr__(self) -> str:
-        return "(the password)"
 
 
 @dataclass
@@ -201,7 +195,7 @@ class Connection:
         except RigError as error:
             if error.code != PASSWORD_NEEDED:
                 raise
-        await self._log_in()
+        await self._exchanger.tell(Secret(self.login_line()))
         call.pending = call.outcome = None
         try:
             await self._choose_mode(call.command)
@@ -211,13 +205,12 @@ class Connection:
                 raise ConfigError(f"{self.name} does not accept the password_file") from None
             raise
 
-    async def _log_in(self) -> None:
-        """Send the password. Only on demand: an old rigctld would run it as commands."""
+    def login_line(self) -> bytes:
+        """Only to be sent on demand: an old rigctld would run the password as commands."""
         if self._password is None:
             raise ConfigError(f"{self.name} wants a password; give it with -C password_file=PATH")
         key = hashlib.md5(self._password, usedforsecurity=False).hexdigest()
-        # Plain, because an extended reply would repeat the key.
-        await self._exchanger.tell(_Secret(f"\\password {key}\n".encode()))
+        return f"\\password {key}\n".encode()  # plain, because an extended reply would repeat it
 
     async def _choose_mode(self, command: Command) -> None:
         """A command in the wrong mode has its arguments misread, so the mode is never assumed."""

@@ -11,9 +11,11 @@ from ...driver import Driver
 from ...errors import ConfigError, Garbled, InvalidArgument, QueryFailed, Rejected
 from ...items import AnyAction, AnyItem
 from ...link.link import Link
+from ...link.priority import PriorityLock
 from ...model import Options
+from ...remote.shack import Shack
 from ...textfile import read_password
-from ...vocabulary import MemoryChannel, RawCommand, Reset, Scan, VfoOp
+from ...vocabulary import MemoryChannel, Ptt, RawCommand, Reset, Scan, VfoOp
 from . import raw
 from .capabilities import Capabilities, add_caps, read_state, with_channel_words
 from .channels import read_channel, words_for
@@ -30,6 +32,7 @@ PUSHED_POLL = 2.0
 HEARTBEAT = 1.0
 SWITCHING_ON = 10.0
 """Seconds for which Hamlib may wait on a radio that is starting up."""
+_LEFT_TO_THE_SHACK = items.FREQUENCIES | {items.RIT, items.XIT, items.WRITE_CHANNEL}
 
 
 def _read_password(name: str) -> bytes:
@@ -47,12 +50,17 @@ class NetDriver(Driver):
         self._protocol = NetProtocol(
             link, options.timing, None if file is None else _read_password(file)
         )
-        caps = Capabilities()
-        super().__init__(caps.specs, self._protocol.health, self._protocol.queries)
+        super().__init__(Capabilities().specs, self._protocol.health, self._protocol.queries)
         self._protocol.on_event = self._take_event
         self._transmitter = Transmitter(self._protocol, self.state)
         self._ptt = PttControl(self._protocol, self.state, self._transmitter.sends_morse)
-        self._adopt(caps)
+        self._shack = Shack(link, self, self._protocol.login_line, self._forget_far_end)
+        self._meeting = PriorityLock()
+        self._forget_far_end()
+
+    def _forget_far_end(self) -> None:
+        self.shack, self._has_met = None, False
+        self._adopt(Capabilities())
 
     def _adopt(self, caps: Capabilities) -> None:
         self._caps, self.specs = caps, caps.specs
@@ -62,7 +70,7 @@ class NetDriver(Driver):
         self._vfo_control = VfoControl(self._protocol, self, caps)
         self._vfo_control.add_to_driver()
         if caps.has_ptt:
-            self.getters[items.PTT], self.setters[items.PTT] = self._ptt.read, self._ptt.write
+            self.getters[items.PTT], self.setters[items.PTT] = self._ptt.read, self._write_ptt
             self.polls[items.PTT] = PTT_EVERY
         else:
             self.state.forget(items.PTT)
@@ -89,8 +97,11 @@ class NetDriver(Driver):
 
     async def start(self) -> None:
         protocol = self._protocol
-        protocol.greet_again()
-        caps = await self._learn()
+        caps = await self._meet()
+        if self.shack is not None:
+            await self.shack.start()
+            return
+        caps = await self._learn(caps)
         protocol.can_switch_mode = caps.protocol > 0
         self._adopt(caps)
         if caps.pushes:
@@ -98,11 +109,26 @@ class NetDriver(Driver):
         with contextlib.suppress(Rejected):
             await self._vfo_control.read_all()
 
-    async def _learn(self) -> Capabilities:
+    async def _meet(self) -> Capabilities:
         """A far end that does not describe itself is taken for an ordinary transceiver."""
         protocol, caps = self._protocol, Capabilities()
-        with contextlib.suppress(QueryFailed):
-            caps = await protocol.query(Command("dump_state"), lambda said: read_state(said.lines))
+        async with self._meeting:
+            if self.shack is None:
+                protocol.greet_again()
+                with contextlib.suppress(QueryFailed):
+                    command = Command("dump_state")
+                    caps = await protocol.query(command, lambda said: read_state(said.lines))
+                self.shack, self._has_met = self._shack if caps.links else None, True
+        return caps
+
+    async def _write_ptt(self, ptt: Ptt) -> None:
+        """At a shack, a plain unkey would end anybody's over. So it is known first who is there."""
+        if not self._has_met:
+            await self._meet()
+        await (self._ptt.write(ptt) if self.shack is None else self.shack.set_ptt(ptt))
+
+    async def _learn(self, caps: Capabilities) -> Capabilities:
+        protocol = self._protocol
         if protocol.plain:  # its description is a copy of some radio's, and promises nothing
             return replace(Capabilities(), readable=caps.readable, writable=caps.writable)
         with contextlib.suppress(QueryFailed):
@@ -117,7 +143,10 @@ class NetDriver(Driver):
 
     def check(self, key: AnyItem | AnyAction, value: Any) -> None:
         """Ranges are left to the far end, which often takes more than its specs list."""
-        if key in items.WIDTH.values():
+        if self.shack is not None:
+            if key not in _LEFT_TO_THE_SHACK:
+                super().check(key, value)
+        elif key in items.WIDTH.values():
             super().check(key, value)
         elif isinstance(value, RawCommand):
             raw.check(value)

@@ -1,0 +1,1 @@
+"""The station layer at each end of a link between two rigserves."""
