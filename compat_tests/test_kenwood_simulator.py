@@ -28,7 +28,9 @@ async def rigctl(name, radio, commands):
     return done.stdout.decode().split()
 
 
-@pytest.mark.parametrize("name", ["ts870s", "ts50s", "ts2000", "ts480", "ts590sg", "ts450s", "k2"])
+@pytest.mark.parametrize(
+    "name", ["ts870s", "ts50s", "ts2000", "ts480", "ts590sg", "ts450s", "k2", "ts890s", "ts990s"]
+)
 async def test_rigctl_tunes_and_keys(name):
     radio = make_simulator(name)
     await rigctl(name, radio, "F 7030000 M CW -1 S 1 VFOB I 7032000 T 1")

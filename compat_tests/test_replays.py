@@ -10,8 +10,8 @@ import re
 import pytest
 
 from compat_tests.programs.shack import A, B, open_shack
-from rigserve_backends.items import MODE, SPLIT
-from rigserve_backends.vocabulary import Mode, Vfo
+from rigserve_backends.items import FUNC, MODE, SPLIT
+from rigserve_backends.vocabulary import Func, Mode, Vfo
 from tests.support.process import eventually
 from tests.support.programs import recording
 
@@ -75,6 +75,19 @@ def test_gpredict_follows_doppler(model, name, split):
             play(shack, client, steps)
         shack.server.wait_for_log(r"client \S+ left")
         assert (shack.radio.observe(SPLIT).on, shack.overs) == (split, [])
+        shack.assert_undisturbed()
+
+
+def test_gpredict_follows_doppler_in_satellite_mode_and_on_the_air():
+    steps = session("gpredict-duplex")
+    keyed = [(send, "1\n" if send == "t\n" else reply) for send, reply in steps[1:-1]]
+    with open_shack("ts2000", frequency=145_000_000, mode=Mode.FM) as shack:
+        shack.radio.operate(FUNC[Func.SATMODE], True)
+        with shack.server.connect() as client:
+            play(shack, client, [*steps[:-1], ("T 1\n", "RPRT 0\n"), *keyed, ("T 0\n", "RPRT 0\n")])
+        shack.server.wait_for_log(r"client \S+ left")
+        assert shack.radio.observe(FUNC[Func.SATMODE])
+        assert [hertz for hertz, _ in shack.overs] == [145_890_477]
         shack.assert_undisturbed()
 
 

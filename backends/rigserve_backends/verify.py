@@ -1,12 +1,18 @@
 """Proving that a set took effect, where the radio's own answer to it proves nothing."""
 
 from collections.abc import Awaitable, Callable
+from contextlib import AbstractAsyncContextManager
 from enum import Enum, auto
+
+import anyio
 
 from .errors import KeyRefused, QueryFailed, Rejected
 from .items import PTT
 from .state import State
 from .vocabulary import Ptt
+
+STATUS_LAG = 0.3
+"""Seconds by which a live status may trail the radio."""
 
 
 async def set_and_verify(
@@ -26,6 +32,23 @@ async def set_and_verify(
         if await has_taken():
             return
     raise Rejected(failure)
+
+
+async def is_frozen(
+    read: Callable[[], Awaitable[object]], change: AbstractAsyncContextManager[bool]
+) -> bool:
+    """Whether a status has stopped following the radio, which a key that it fails to show may mean.
+
+    That key proves nothing by itself, since the radio may have ignored it. So `change` alters
+    something harmless that the status shows too, gives whether another query confirms that, and
+    undoes it. A status that shows nothing but the key cannot be tested, and has to be believed.
+    """
+    before = await read()
+    async with change as has_changed:
+        if not has_changed or await read() != before:
+            return False
+        await anyio.sleep(STATUS_LAG)
+        return await read() == before
 
 
 class Verdict(Enum):

@@ -121,5 +121,5 @@ def test_the_report_quotes_its_port_and_tames_the_devices_text():
 
 
 def test_a_radio_without_a_driver_gets_no_command():
-    output = report("COM3", [Finding((), "Kenwood ID 024", 9600)])
-    assert "ID 024" in output and "-m 2" in output and "\n    rigserve" not in output
+    output = report("COM3", [Finding((), "Kenwood ID 099", 9600)])
+    assert "ID 099" in output and "-m 2" in output and "\n    rigserve" not in output

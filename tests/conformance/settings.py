@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from rigserve_backends import items
-from rigserve_backends.vocabulary import FLOAT_LEVELS, FLOAT_PARMS, Level, Shift
+from rigserve_backends.vocabulary import FLOAT_LEVELS, FLOAT_PARMS, Func, Level, Mode, Shift
 
 
 @dataclass(frozen=True)
@@ -71,6 +71,9 @@ SETTINGS = {
         for parm, item in items.PARM.items()
     },
 }
+
+MODE_FOR = {items.FUNC[Func.SBKIN]: Mode.CW}
+"""Settings that a radio may have only in this mode."""
 
 ACTIONS = {
     **{action: f"G {op.name}" for op, action in items.VFO_OP.items()},

@@ -42,6 +42,11 @@ class Spoiler:
         self._held = None
         self._delays, self._delays_due = trio.open_memory_channel(math.inf)
 
+    def freeze(self, query):
+        """From now on the query gets the answer that it got last."""
+        self._first_replies |= {each.request: each.reply for each in self.exchanges}
+        self.query, self.way = query, "constant"
+
     async def run(self):
         async for seconds in self._delays_due:
             await trio.sleep(seconds)

@@ -27,11 +27,14 @@ class Needs:
     """The frequencies it can take are multiples of this."""
     vital: tuple = ()
     """The queries without which its frequency cannot be known, where traffic does not show that."""
+    own_bands: dict = field(default_factory=dict)
+    """For a VFO that does not cover the radio's first band, a frequency that it does."""
 
 
 NEEDS = {
     # Without the dump no band is known to test in. Its own tests do without each of these.
     "net": Needs(vital=(b"+\\chk_vfo\n", b"+\\dump_state\n", b"+\\get_freq VFOA\n")),
+    "ts2000": Needs(own_bands={Vfo.C: 145_800_000}),
     "trx4s": Needs(conf={"scratch_channel": "F"}, grid=12_500, vital=(b"KX=?\r",)),
 }
 """What a model's user has to know or set. Nothing else here may depend on a model's name."""

@@ -13,7 +13,7 @@ from rigserve_backends.model import Attachment
 from rigserve_backends.simulators.catalogue import make_simulator
 from rigserve_backends.simulators.device import Device, SimulatedRadio
 from rigserve_backends.vocabulary import Level, Mode, Ptt, Split, Vfo
-from tests.conformance.settings import ACTIONS, SETTINGS
+from tests.conformance.settings import ACTIONS, MODE_FOR, SETTINGS
 from tests.conformance.subject import models, subject
 
 
@@ -78,12 +78,14 @@ async def test_every_mode_and_passband(name, autojump_clock):
 @models(lambda one: one.can_set(VFO))
 async def test_each_vfo_keeps_its_own_frequency(name, autojump_clock):
     async with subject(name) as one:
-        for number, vfo in enumerate(one.dials):
+        wanted = {vfo: one.frequency(number) for number, vfo in enumerate(one.dials)}
+        wanted |= one.needs.own_bands
+        for vfo, hertz in wanted.items():
             await one.do(f"V {VFO_WORD[vfo]}")
-            await one.do(f"F {one.frequency(number)}")
-        for number, vfo in enumerate(one.dials):
+            await one.do(f"F {hertz}")
+        for vfo, hertz in wanted.items():
             await one.do(f"V {VFO_WORD[vfo]}")
-            assert (one.truth(VFO), one.truth(FREQ[vfo])) == (vfo, one.frequency(number))
+            assert (one.truth(VFO), one.truth(FREQ[vfo])) == (vfo, hertz)
             await one.agrees()
 
 
@@ -138,6 +140,8 @@ async def test_every_setting(name, autojump_clock):
                 continue
             values = list(setting.values(one.specs))
             assert values, f"its specs give no value for its {item}"
+            if MODE_FOR.get(item) in one.specs.modes:
+                await one.do(f"M {MODE_WORD[MODE_FOR[item]]} -1")
             for value in values:
                 await one.do(setting.set.format(setting.spell(value)))
                 if item is not items.MEMORY or one.has_current_channel:

@@ -20,7 +20,7 @@ from rigserve_backends.items import FREQ, MODE, PTT
 from rigserve_backends.vocabulary import Mode, Vfo
 from tests.conformance.spoiler import WAYS, Spoiler, take_one_command_a_write
 from tests.conformance.subject import NEEDS, Needs, Subject, models, wired_names
-from tests.support.rigctld import serving
+from tests.support.rigctld import OK, serving
 from tests.support.station import build_rig, run_rig
 
 THOROUGH = os.environ.get("HYPOTHESIS_PROFILE") == "thorough"
@@ -40,6 +40,10 @@ class Survey:
     """The rest, each with an item that it is sent for."""
     vital: frozenset
     """The one query, if there is only one, that tells the frequency."""
+    telling: frozenset
+    """The queries whose answers follow the frequency."""
+    keying: frozenset
+    """The queries whose answers follow the key."""
 
 
 def on_virtual_clock(function, *arguments):
@@ -97,8 +101,22 @@ async def find_queries(name, ending=None):
         await trio.sleep(2)
         after = sent()
         telling = {query for query in after if after[query] != rounds[1].get(query, after[query])}
+        keying = set()
+        if one.can_set(PTT):
+            await one.do("T 1")
+            await trio.sleep(2)
+            keying = {query for query, reply in sent().items() if reply != after.get(query, reply)}
+            keying &= everyday.keys()
         vital = one.needs.vital or (telling if len(telling) == 1 else ())
-        return Survey(type(one.driver), ending, tuple(everyday), others, frozenset(vital))
+        return Survey(
+            type(one.driver),
+            ending,
+            tuple(everyday),
+            others,
+            frozenset(vital),
+            frozenset(telling),
+            frozenset(keying),
+        )
 
 
 @functools.cache
@@ -156,6 +174,37 @@ def test_one_spoilt_query_costs_neither_tuning_nor_keying(name):
             failures.append(f"{case}: {group}")
     assert not failures, "\n".join(failures)
     assert spoilt_count or not tried
+
+
+async def key_with_frozen(name, query):
+    """After an over that went well, the query gives for ever what it gave on receive."""
+    async with spoilt(name, survey(name).ending) as (one, spoiler):
+        await tune_and_key(one, 0)
+        spoiler.freeze(query)
+        replies = []
+        for _ in range(2):
+            replies.append(await one.ask("T 1"))
+            await trio.sleep(0.6)
+            assert one.device.transmitting == (replies[-1] == OK), query
+            assert one.truth(A) == one.frequency(0), query
+            await one.do("T 0")
+            assert not one.device.transmitting, query
+        return replies
+
+
+@models(lambda one: one.has_wire and one.can_set(PTT))
+def test_a_query_that_freezes_after_an_over(name):
+    """Keying goes on if the query also tells the frequency, by which it can be found out.
+
+    A status that tells nothing but the key looks just like that of a radio that ignores keys. The
+    key may then fail, but the reply is true and the radio is left receiving.
+    """
+    found = survey(name)
+    for query in found.everyday if THOROUGH else found.keying:
+        if query not in found.vital:
+            replies = on_virtual_clock(key_with_frozen, name, query)
+            if query in found.telling or query not in found.keying:
+                assert replies == [OK, OK], query
 
 
 @wired

@@ -2,10 +2,11 @@
 
 import sys
 
+from rigserve_backends.radios.kenwood.vfo_control import VfoControl
+
 from rigserve.cli.main import main
 from rigserve.rigctld.parser import Parser
 from rigserve.runtime import serve
-from rigserve_backends.radios.kenwood.vfo_control import VfoControl
 
 feed, write_frequency = Parser.feed, VfoControl.write_frequency
 

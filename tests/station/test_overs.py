@@ -376,7 +376,7 @@ async def test_xit_that_is_switched_off_does_not(autojump_clock):
     "commands",
     [
         ("T 1", "E 5"),
-        ("T 1", "G BAND_UP"),
+        ("T 1", "G UP"),
         ("T 1", "W FA00021074000; 0"),
         ("W FA00021074000;TX; 0",),
     ],

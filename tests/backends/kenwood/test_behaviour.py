@@ -254,9 +254,10 @@ async def test_old_ts590s_firmware_gets_the_receive_vfo_written_back(autojump_cl
         assert sent == b"FB00014075000;FB;FA;FA00014074000;FA;"
 
 
-async def test_a_long_message_arrives_whole(autojump_clock):
+@pytest.mark.parametrize("model", ["ts590s", "ts590sg", "ts890s", "ts990s", "k2"])
+async def test_a_long_message_arrives_whole(model, autojump_clock):
     text = rest = "CQ CQ CQ DE N0CALL TEST K " * 4 + "?"
-    async with wired_driver("ts870s") as rig:
+    async with wired_driver(model) as rig:
         while rest:
             rest = rest[await rig.driver.perform(items.SEND_MORSE, rest) :]
             await anyio.sleep(1)

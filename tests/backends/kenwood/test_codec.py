@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rigserve_backends.radios.kenwood.codec import SPOILT, STATUS, Framer, Status, might_transmit
+from rigserve_backends.radios.kenwood.profile import Keyer
 from rigserve_backends.radios.kenwood.transmitter import first_piece
 from rigserve_backends.vocabulary import Vfo
 from tests.support.feeding import cuts, in_pieces
@@ -39,6 +40,7 @@ def test_any_bytes_frame_alike_in_any_pieces_and_never_hide_the_next_frame(piece
         ("IF00014074000     -012010 0002000001 ", -120),
         ("IF   14074000      012010 0002000001 ", 120),
         ("IF000140740000000-1500010000020000000", -15000),
+        ("IF00014074000    -0001000000020000010", -10),
         ("IF00014074000     +000000 0002000", 0),
         ("IF00014074000     +000000 00200", 0),
     ],
@@ -74,5 +76,29 @@ def test_raw_bytes_that_cannot_key(data):
     assert not might_transmit(data)
 
 
-def test_morse_is_never_cut_beside_a_blank():
-    assert first_piece("CQ CQ CQ DE N0CALL TEST K") == "CQ CQ CQ DE N0CALL TES"
+def test_morse_padded_on_the_left_is_never_cut_beside_a_blank():
+    assert first_piece("CQ CQ CQ DE N0CALL TEST K", Keyer(pad=">24")) == "CQ CQ CQ DE N0CALL TES"
+
+
+@given(st.text("AB ", min_size=1, max_size=40).map(str.strip).filter(bool))
+def test_morse_padded_on_the_right_fills_the_frame_or_ends_with_a_word(text):
+    piece = first_piece(text, Keyer())
+    assert piece and text.startswith(piece) and not piece.endswith(" ")
+    assert len(piece) == 24 or text[len(piece) :][:1] in ("", " ")
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        "IF00014074000      0000000510D2000000",
+        "OM0D",
+        "SF100014074000D",
+        "SA1010110RS44",
+        "SA1010110ISS RX",
+        "MR000500014074000210000000000000000000000to TX",
+        "MA000500014074000D000000000000000000000FT8 on RX",
+    ],
+)
+def test_letters_in_parameters_do_not_start_a_frame(frame):
+    for pieces in cuts(f"\xfeX{frame};IF0001RX;".encode("latin-1")):
+        assert frames(pieces) == [frame, "RX"]

@@ -6,6 +6,7 @@ from rigserve_backends import items
 from rigserve_backends.items import FREQ, LEVEL, MODE, PTT, SPLIT, VFO, WIDTH
 from rigserve_backends.radios.kenwood import MODELS
 from rigserve_backends.vocabulary import MemoryChannel, Mode, Ptt, Scan, Split, Vfo
+from tests.conformance.settings import MODE_FOR
 from tests.support.driver import wired_driver
 
 pytestmark = pytest.mark.parametrize("name", [model.name for model in MODELS])
@@ -51,11 +52,16 @@ async def test_settings(name, autojump_clock):
             [items.CTCSS_TONE, items.CTCSS_SQUELCH], specs.ctcss_tones[::-9] + specs.ctcss_tones[:1]
         )
         values |= {items.ANTENNA: [2, 1], items.MEMORY: specs.memories[-1:]}
+        values |= {
+            items.FUNC[func]: [*range(top, -1, -1)] for func, top in specs.func_states.items()
+        }
         values |= {items.RIT: [120, -40], items.XIT: [0]}
         for item in values.keys() & rig.driver.setters.keys():
+            await rig.driver.write(MODE[Vfo.A], MODE_FOR.get(item, Mode.USB))
             for value in values[item]:
                 await round_trip(rig, item, value)
         for item in values.keys() & rig.driver.getters.keys():
+            await rig.driver.write(MODE[Vfo.A], MODE_FOR.get(item, Mode.USB))
             assert await rig.driver.read(item) == pytest.approx(rig.device.observe(item)), item
 
 
@@ -82,6 +88,8 @@ async def test_memory_channels(name, autojump_clock):
             MemoryChannel(7, 29_600_000, Mode.FM, tone=885 * ("tone" in fields), skip=True),
             MemoryChannel(7),
         ]
+        if name == "ts890s":  # no command is known to erase
+            channels.pop()
         for channel in channels["tx_frequency" not in fields :] if fields else ():
             await driver.perform(items.WRITE_CHANNEL, channel)
             assert rig.device.panel.read_channel(7) == channel

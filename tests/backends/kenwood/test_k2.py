@@ -12,7 +12,7 @@ from rigserve_backends.vocabulary import Func, Level, Ptt, Vfo
 from tests.backends.kenwood.test_behaviour import at_request, sent_by
 from tests.support.driver import wired_driver
 
-PASSBAND, BLANKER, POWER = WIDTH[Vfo.A], FUNC[Func.NB], LEVEL[Level.RFPOWER]
+PASSBAND, BLANKER, AGC = WIDTH[Vfo.A], FUNC[Func.NB], LEVEL[Level.AGC]
 
 
 async def strand_in_extended_form(rig):
@@ -33,10 +33,10 @@ async def strand_in_extended_form(rig):
 async def test_the_basic_form_is_restored_before_anything_but_an_unkey(autojump_clock):
     async with wired_driver("k2") as rig:
         await strand_in_extended_form(rig)
-        assert await sent_by(rig, rig.driver.write(PTT, Ptt.OFF)) == b"RX;RX;IF;"
-        assert await sent_by(rig, rig.driver.write(POWER, 1)) == b"K20;K2;PC015;PC;"
-        assert (rig.device.panel.numbers["K2"], rig.device.observe(POWER)) == (0, 1)
-        assert await sent_by(rig, rig.driver.read(POWER)) == b"PC;"
+        assert await sent_by(rig, rig.driver.write(PTT, Ptt.OFF)) == b"RX;RX;KY @;IF;"
+        assert await sent_by(rig, rig.driver.write(AGC, 2)) == b"K20;K2;GT002;GT;"
+        assert (rig.device.panel.numbers["K2"], rig.device.observe(AGC)) == (0, 2)
+        assert await sent_by(rig, rig.driver.read(AGC)) == b"GT;"
 
 
 async def test_the_basic_form_is_restored_on_leaving(autojump_clock):

@@ -1,6 +1,5 @@
 """Radios that are run as a Kenwood and are not quite one."""
 
-import contextlib
 import logging
 import re
 from dataclasses import replace
@@ -11,12 +10,13 @@ import trio
 from rigserve_backends.errors import KeyRefused, QueryFailed, Rejected
 from rigserve_backends.items import FREQ, LEVEL, MODE, PTT
 from rigserve_backends.simulators.catalogue import make_simulator
+from rigserve_backends.simulators.kenwood import answers
 from rigserve_backends.simulators.kenwood.radio import KenwoodRadio
 from rigserve_backends.vocabulary import Level, Mode, Ptt, Vfo
+from tests.backends.kenwood.serving import served
 from tests.conformance.spoiler import take_one_command_a_write
 from tests.support.driver import wired_driver
-from tests.support.rigctld import OK, serving
-from tests.support.station import build_rig, run_rig
+from tests.support.rigctld import OK
 
 A = FREQ[Vfo.A]
 
@@ -48,15 +48,6 @@ def usdx():
 
 def without_status(frame):
     return "" if frame.startswith("IF") else frame
-
-
-@contextlib.asynccontextmanager
-async def served(model, device=None, prepare=lambda made: None, **settings):
-    made = build_rig(model, device=device, **settings)
-    prepare(made)
-    async with run_rig(made), serving(made.radio) as server:
-        made.ask = server.connect().ask
-        yield made
 
 
 def warnings(caplog):
@@ -108,6 +99,51 @@ async def test_a_radio_that_has_shown_transmit_must_show_it_again(autojump_clock
         with pytest.raises(Rejected, match="did not carry out") as caught:
             await r.driver.write(PTT, Ptt.ON)
         assert not isinstance(caught.value, KeyRefused)
+
+
+async def test_a_key_that_a_live_status_does_not_show_is_refused(autojump_clock):
+    async with served("ts480", Untidy("ts480")) as r:
+        await r.script("F 7074000", "T 1", "T 0")
+        r.device.knows = "FA FB IF ID AI RX MD"
+        await r.script("T 1 -> RPRT -9", "T 1 -> RPRT -9", "f -> 7074000")
+        assert r.device.observe(A) == 7_074_000
+        assert "IF" not in r.radio.driver.queries.failures
+
+
+async def test_a_status_that_thaws_is_believed_again(autojump_clock, caplog):
+    async with served("ts480", Untidy("ts480")) as r:
+        await r.script("T 1", "T 0")
+        frozen = answers.status(r.device.panel)
+        r.device.alter = lambda frame: frozen if frame.startswith("IF") else frame
+        await r.script("T 1", "T 0")
+        assert ["query IF" in line for line in warnings(caplog)].count(True) == 1
+        r.device.alter = lambda frame: frame
+        r.device.operate(PTT, Ptt.ON)
+        await trio.sleep(30)
+        assert "IF" not in r.radio.driver.queries.failures
+
+
+async def test_a_radio_that_can_be_tuned_is_not_in_standby(autojump_clock, caplog):
+    device = Untidy("ts480", alter=lambda frame: "PS0" if frame == "PS1" else frame)
+    async with served("ts480", device) as r:
+        await r.script("f -> 14074000", "F 7074000", "\\get_powerstat -> 1", "T 1", "T 0")
+        (line,) = warnings(caplog)
+        assert re.search(r"query PS .*got 'PS0;'", line)
+
+
+async def test_a_radio_that_tells_its_frequency_from_standby_is_in_standby(autojump_clock):
+    class Talkative(Untidy):
+        def _take_in_standby(self, command):
+            super()._take_in_standby(command)
+            if command in ("FA", "IF"):
+                self._say(*answers.answer(self.panel, command))
+
+    device = Talkative("ts480")
+    device.panel.standby = True
+    async with served("ts480", device) as r:
+        await r.script(
+            "\\get_powerstat -> 0", "f -> RPRT -20", "\\set_powerstat 1", "f -> 14074000"
+        )
 
 
 async def test_a_strange_answer_is_quoted_once_and_kept(autojump_clock, caplog):

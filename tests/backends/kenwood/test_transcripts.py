@@ -51,6 +51,19 @@ def scripted(model, *exchanges):
         ("ts590s", items.ANTENNA, 2, "AN299;AN;", "AN200;"),
         ("ts870s", items.CTCSS_TONE, 670, "EX0570001;IF;", status()),
         ("ts870s", items.MEMORY, 0, "MC 00;IF;", status()),
+        ("ts590s", LEVEL[Level.CWPITCH], 700, "EX034000008;EX0340000;", "EX034000008;"),
+        ("ts590sg", LEVEL[Level.CWPITCH], 700, "EX040000008;EX0400000;", "EX040000008;"),
+        ("ts590s", FUNC[Func.TUNER], True, "AC010;AC;", "AC110;"),
+        ("ts590s", FUNC[Func.TUNER], False, "AC000;AC;", "?;AC000;"),
+        ("ts570d", FUNC[Func.TUNER], True, "AC 10;AC;", "AC010;"),
+        ("ts2000", FREQ[Vfo.C], 145_800_000, "FC00145800000;FC;", "FC00145800000;"),
+        ("ts890s", LEVEL[Level.AF], 1.0, "AG255;AG;", "AG255;"),
+        ("ts990s", LEVEL[Level.AF], 1.0, "AG0255;AG0;", "AG0255;"),
+        ("ts890s", FUNC[Func.COMP], True, "PR01;PR0;", "PR01;"),
+        ("ts890s", LEVEL[Level.CWPITCH], 700, "PT080;PT;", "PT080;"),
+        ("ts990s", LEVEL[Level.CWPITCH], 700, "PT040;PT;", "PT040;"),
+        ("ts990s", items.ANTENNA, 2, "AN00299;AN00;", "AN00200;"),
+        ("ts990s", PTT, Ptt.DATA, "TX1;ID;", "ID022;"),
     ],
 )
 async def test_a_set_and_its_read_back(model, item, value, request_, reply, autojump_clock):
@@ -71,6 +84,14 @@ async def test_a_set_and_its_read_back(model, item, value, request_, reply, auto
         ("ts870s", LEVEL[Level.STRENGTH], "SM;", "SM0015;", 0),
         ("ts480", LEVEL[Level.STRENGTH], "SM0;", "SM00014;", 20),
         ("ts870s", LEVEL[Level.SWR], "RM1;RM;", "RM10010;", 2),
+        ("ts570d", LEVEL[Level.SWR], "RM1;RM;", "RM10005;", 2),
+        ("ts570d", LEVEL[Level.STRENGTH], "SM;", "SM0009;", 0),
+        ("ts590s", FUNC[Func.NB], "NB;", "NB3;", 3),
+        ("ts890s", LEVEL[Level.SWR], "RM21;RM;ID;", "RM10005;RM20023;ID024;", 2),
+        ("ts890s", items.RIT, "RF;", "RF10120;", -120),
+        ("ts890s", MODE[Vfo.B], "SF1;", "SF100014074000D;", Mode.PKTUSB),
+        ("ts890s", VFO, "IF;", "IF00026975000      000000051052000000;", Vfo.MEM),
+        ("ts990s", MODE[Vfo.B], "OM1;", "OM1H;", Mode.PKTUSB),
         ("ts590s", LEVEL[Level.SWR], "RM;ID;", "RM10018;RM20000;RM30000;ID021;", 3),
     ],
 )
@@ -161,7 +182,7 @@ async def test_a_step_of_the_k2s_blanker_is_not_repeated_blindly(autojump_clock)
 
 async def test_a_data_mode(autojump_clock):
     async with scripted(
-        "ts590sg", ("IF;", status("03000")), ("MD2;DA1;MD;DA;", "MD2;DA1;"), ("SL;", "SL13;")
+        "ts590s", ("IF;", status("03000")), ("MD2;DA1;MD;DA;", "MD2;DA1;"), ("SL;", "SL13;")
     ) as rig:
         await rig.driver.write(MODE[Vfo.A], Mode.PKTUSB)
         assert rig.driver.state.get(WIDTH[Vfo.A]) == 2500
@@ -200,6 +221,9 @@ async def test_rit(model, move, autojump_clock):
 )
 async def test_morse(model, text, autojump_clock):
     exchanges = [("KY;", "KY1;"), ("KY;", "KY0;"), (f"KY {text};ID;", "ID015;")]
+    if model == "ts590s":
+        exchanges[1:1] = [("VX;", "VX1;")]
+        exchanges.insert(0, exchanges[1])
     async with scripted(model, *exchanges) as rig:
         assert await rig.driver.perform(items.SEND_MORSE, "cq") == 0
         assert await rig.driver.perform(items.SEND_MORSE, "cq") == 2

@@ -14,13 +14,19 @@ COMPLAINTS = frozenset({REFUSED, "E", "O", SPOILT})
 VFO_CODES = {Vfo.A: "0", Vfo.B: "1", Vfo.MEM: "2"}
 
 _MAX_FRAME = 64
-# No parameter holds a letter, so a frame starts at the last two, whatever came before them.
-_FRAME = re.compile(rb"(?:(?:[A-Z]{2}|K2)[ -@]*|[?EO])\Z")
+_WITH_LETTERS = (
+    rb"IF[ -@]{27}[A-N][ -@]{3,7}",  # mode codes
+    rb"(?:MD|OM\d|SF\d{12})[A-N]\d*",
+    rb"(?:MR[ \d]{39}|SA\d{7})[ -~]{0,8}",  # names
+    rb"MA0[ \dA-N]{36}[ -~]{0,10}",
+)
+# Any other frame starts at the last two letters, whatever noise came before them.
+_FRAME = re.compile(rb"(?:%s|(?:[A-Z]{2}|K2)[ -@]*|[?EO])\Z" % b"|".join(_WITH_LETTERS))
 _KEYS = re.compile(rb"TX|KY(?!0?;)|AC(?!;|..0;)|PB(?!0?;)|AT1|MD8|SW", re.IGNORECASE)
 # The first are reads without a parameter; the rest act even without one.
 _RETUNES = re.compile(
     rb"(?:F[ABCNRT]|SP|M[CDW]|DA|DT|AN|XT|SC|SA|DC|OS|OF|TS|QR|SR|PM|ZZ(?:F[AB]|MD|SP|X[FS])).|"
-    rb"UP|DN|B[UD]|R[UDC]|VV|CH|SV",
+    rb"(?:SB|CB|TB|MV|MN|OM.|SF.).|UP|DN|B[UD]|R[UDC]|VV|CH|SV",
     re.IGNORECASE,
 )
 
@@ -84,20 +90,34 @@ def retunes(data: bytes) -> bool:
 
 _HERTZ = r"([ \d]{10}\d| {11})"
 _STATUS_HEAD = rf"IF{_HERTZ}[ \d]{{4}}(?:[+-][ \d]|[ \d][ \d+-])[ \d]{{4}}[ 01]{{2}}[ \d]{{3}}"
-_STATUS_TAIL = r"[ 01][ \d][ 0-3][ \d][ 01][ \d]{0,4}"
+_STATUS_TAIL = r"[ 01][ \dA-N][ 0-3][ \d][ 01][ \d]{0,4}"
 _RECEIVER_TAIL = r"[ \d][ 0-2][ \d]"
 
 IDENTITY = Query("ID", r"ID ?(\d{3})")
 STATUS = Query("IF", rf"{_STATUS_HEAD}(?:{_STATUS_TAIL}|{_RECEIVER_TAIL})")
+OTHER_STATUS = Query("OI", "OI" + STATUS.answer[2:])
+"""Like `IF`, for whichever of the TS-2000's receivers the panel does not control."""
+SUB_FREQUENCY = Query("FC", f"FC{_HERTZ}")
 FREQUENCY = {Vfo.A: Query("FA", f"FA{_HERTZ}"), Vfo.B: Query("FB", f"FB{_HERTZ}")}
 MODE_CODE = Query("MD", r"MD(\d)")
 DATA_FLAG = Query("DA", r"DA([01])")
 RECEIVE_VFO = Query("FR", r"FR([0-3])")
 TRANSMIT_VFO = Query("FT", r"FT([0-3])")
+CONTROL_BAND = Query("CB", r"CB([01])")
+TRANSMIT_BAND = Query("TB", r"TB([01])")
+OFFSET = Query("RF", r"RF([01])(\d{4})")
 NUMBERED_FILTER = Query("FW", r"FW(\d{4})([1-4])\d")
 BASIC_FORM = Query("K20;K2", "K20")
 """Ends the K2's extended form, and shows that it has ended."""
-POWER_SWITCH = Query("PS", r"PS([01])")
+POWER_SWITCH = Query("PS", r"PS([0-3])")
+"""1 is on. 2 and 3 mean that the radio is starting or shutting down."""
+
+
+def offset_in(answer: re.Match[str]) -> int:
+    """The RIT and XIT offset, from an answer to `IF` or `RF`."""
+    if answer[0].startswith(OFFSET.text):
+        return int(answer[2]) * (-1 if answer[1] == "1" else 1)
+    return Status.parse(answer[0]).offset
 
 
 @dataclass(frozen=True)

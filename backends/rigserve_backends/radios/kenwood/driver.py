@@ -11,7 +11,8 @@ from ...errors import QueryFailed
 from ...items import FREQ, MODE, PTT, SPLIT, VFO, WIDTH, AnyAction, AnyItem
 from ...link.link import Link
 from ...model import Options
-from ...vocabulary import MemoryChannel, RawCommand, Scan, Vfo, VfoOp
+from ...vocabulary import Level, MemoryChannel, RawCommand, Scan, Vfo, VfoOp
+from .channel_frames import memories_of
 from .codec import (
     FREQUENCY,
     IDENTITY,
@@ -19,20 +20,23 @@ from .codec import (
     STATUS,
     VFO_CODES,
     might_transmit,
-    number,
     retunes,
 )
+from .controls import Controls
+from .frequencies import FrequencyControl
 from .lifecycle import REPORTS, Lifecycle
 from .look_alikes import as_found
-from .memories import Memories
+from .modes import ModeControl
 from .offset import move_offset
+from .power_ranges import PowerRanges
 from .profile import Profile
-from .protocol import Ignored, KenwoodProtocol
-from .settings import Setting
+from .protocol import KenwoodProtocol
+from .read_back import Ignored
+from .selection import Selection
 from .state_tracker import DIAL, StateTracker
 from .stepping import step_to
+from .sub_receiver import SATELLITE_MODE, SubReceiverSelection, SubReceiverTracker
 from .transmitter import Transmitter, check_morse
-from .vfo_control import VfoControl
 
 # Seconds between polls of the display, and of what the display does not show. Behind reports they
 # are slow, since a poll in flight delays a key.
@@ -51,14 +55,23 @@ class KenwoodDriver(Driver):
         self, label: str, family: Mapping[str, Profile], link: Link, options: Options
     ) -> None:
         self._profile = profile = family[label]
-        self._protocol = protocol = KenwoodProtocol(link, options.timing, profile.busy_time)
+        self._protocol = protocol = KenwoodProtocol(
+            link, options.timing, profile.busy_time, has_status=STATUS in profile.status
+        )
         super().__init__(profile.specs(), protocol.exchanger.health, protocol.queries)
         self._rows = profile.rows
-        self._tracker = StateTracker(profile, protocol, self.state)
-        self._vfo_control = VfoControl(profile, protocol, self._tracker, self.state)
-        self._lifecycle = Lifecycle(label, family, protocol, self._vfo_control, self.state)
-        self._memories = Memories(profile, protocol)
+        self.selects_meters = any(r.select and not r.among_others for r in self._rows.values())
+        state, has_sub = self.state, profile.has_sub_receiver
+        tracker = (SubReceiverTracker if has_sub else StateTracker)(profile, protocol, state)
+        selector = SubReceiverSelection if has_sub else Selection
+        self._tracker, self._selection = tracker, selector(profile, protocol, tracker, state)
+        self._frequencies = FrequencyControl(protocol, tracker, self._selection, state)
+        self._modes = ModeControl(profile, protocol, tracker, self._selection, state)
+        self._lifecycle = Lifecycle(label, family, protocol, tracker, self._frequencies, state)
+        self._memories = memories_of(profile, protocol)
         self._offer_vfos()
+        if isinstance(self._selection, SubReceiverSelection):
+            self._offer_sub_receiver(self._selection)
         self._offer_settings()
         self._offer_actions()
         if profile.transmit:
@@ -66,39 +79,52 @@ class KenwoodDriver(Driver):
         self._plan_polls(profile.reports)
 
     def _offer_vfos(self) -> None:
-        vfo_control = self._vfo_control
-        self.getters[VFO] = vfo_control.read_selection
-        self.getters[SPLIT] = vfo_control.read_selection
-        self.getters[DIAL] = vfo_control.read_dial
-        self.setters[VFO] = vfo_control.write_vfo
-        self.getters[FREQ[Vfo.MEM]] = partial(vfo_control.read_if_shown, Vfo.MEM)
+        selection, frequencies, modes = self._selection, self._frequencies, self._modes
+        self.getters[VFO] = selection.read_selection
+        self.getters[SPLIT] = selection.read_selection
+        self.getters[DIAL] = frequencies.read_dial
+        self.setters[VFO] = selection.write_vfo
+        self.getters[FREQ[Vfo.MEM]] = partial(selection.read_if_shown, Vfo.MEM)
         for vfo in FREQUENCY:
-            self.getters[FREQ[vfo]] = partial(vfo_control.read_frequency, vfo)
-            self.setters[FREQ[vfo]] = partial(vfo_control.write_frequency, vfo)
+            self.getters[FREQ[vfo]] = partial(frequencies.read_frequency, vfo)
+            self.setters[FREQ[vfo]] = partial(frequencies.write_frequency, vfo)
         self._vfos = [v for v in VFO_CODES if v is not Vfo.MEM or self.specs.memories]
         if Vfo.MEM not in self._vfos:
             del self.getters[FREQ[Vfo.MEM]]
         has_filters = any(band.knobs or band.numbered for band in self._profile.passbands.values())
         for vfo in self._vfos:
-            self.getters[MODE[vfo]] = partial(vfo_control.read_mode, vfo)
-            self.setters[MODE[vfo]] = partial(vfo_control.write_mode, vfo)
+            self.getters[MODE[vfo]] = partial(modes.read_mode, vfo)
+            self.setters[MODE[vfo]] = partial(modes.write_mode, vfo)
             if has_filters:
-                self.getters[WIDTH[vfo]] = partial(vfo_control.read_width, vfo)
-                self.setters[WIDTH[vfo]] = partial(vfo_control.write_width, vfo)
+                self.getters[WIDTH[vfo]] = partial(modes.read_width, vfo)
+                self.setters[WIDTH[vfo]] = partial(modes.write_width, vfo)
+
+    def _offer_sub_receiver(self, selection: SubReceiverSelection) -> None:
+        self.getters[FREQ[Vfo.C]] = selection.read_sub_frequency
+        self.setters[FREQ[Vfo.C]] = partial(self._frequencies.write_frequency, Vfo.C)
+        self.getters[MODE[Vfo.C]] = partial(self._modes.read_mode, Vfo.C)
+        self.setters[MODE[Vfo.C]] = partial(self._modes.write_mode, Vfo.C)
+        self.getters[SATELLITE_MODE] = selection.read_satellite_mode
+        self.setters[SATELLITE_MODE] = selection.write_satellite_mode
 
     def _offer_settings(self) -> None:
         profile, protocol = self._profile, self._protocol
+        controls = Controls(profile, protocol, self._tracker, self._selection, self.state)
         for item, setting in self._rows.items():
-            self.getters[item] = partial(self._read_setting, setting)
+            self.getters[item] = partial(controls.read, setting)
             if setting.positions:
                 self.setters[item] = partial(step_to, protocol, setting)
             elif setting.write:
-                self.setters[item] = partial(self._write_setting, setting)
+                self.setters[item] = partial(controls.write, setting)
         for item, reach in ((items.RIT, self.specs.max_rit), (items.XIT, self.specs.max_xit)):
             if reach:
-                self.getters[item] = partial(protocol.ask, STATUS)
+                self.getters[item] = partial(protocol.ask, profile.offset_query)
                 if profile.offset_step:
                     self.setters[item] = partial(move_offset, profile, protocol)
+        if profile.has_power_ranges:
+            power = PowerRanges(protocol, self.state)
+            self.getters[items.LEVEL[Level.RFPOWER]] = power.read
+            self.setters[items.LEVEL[Level.RFPOWER]] = power.write
         self.getters[items.INFO] = partial(protocol.ask, IDENTITY)
         if profile.reports:
             self.getters[REPORTS] = self._keep_reports_on
@@ -123,11 +149,14 @@ class KenwoodDriver(Driver):
     def _offer_transmitter(self) -> None:
         profile = self._profile
         transmitter = Transmitter(
-            profile, self._protocol, self._tracker, self._vfo_control, self.state
+            profile, self._protocol, self._tracker, self._selection, self.state
         )
-        self.getters[PTT] = self._vfo_control.read_status
+        if STATUS in profile.status:
+            self.getters[PTT] = self._selection.read_status
+        else:
+            self.remembered.add(PTT)
         self.setters[PTT] = transmitter.write_ptt
-        self.setters[SPLIT] = self._vfo_control.write_split
+        self.setters[SPLIT] = self._selection.write_split
         if "tx_frequency" in profile.channel_fields:
             self.getters[items.MEMORY_TX_FREQ] = self._read_channel_tx_frequency
         elif self.specs.memories:
@@ -138,7 +167,7 @@ class KenwoodDriver(Driver):
             self.actions[items.SEND_MORSE] = transmitter.send_morse
             if profile.keyer.abort:
                 self.actions[items.STOP_MORSE] = transmitter.stop_morse
-        if profile.voice_memories:
+        if profile.recorder:
             self.actions[items.SEND_VOICE] = transmitter.send_voice
             self.actions[items.STOP_VOICE] = transmitter.stop_voice
 
@@ -160,9 +189,11 @@ class KenwoodDriver(Driver):
         self._tracker.forget_data_switch()
         self._protocol.pacing.start_over()
         await self._lifecycle.start()
+        if PTT in self.remembered:  # a report may have been missed, and none is repeated
+            self._tracker.note_keying(False)
         found = as_found(self._profile, self._lifecycle.identity)
         self._tracker.modes, self.specs = found.modes, found.specs()
-        self._plan_polls(self._vfo_control.reported)
+        self._plan_polls(self._tracker.reported)
 
     async def _keep_reports_on(self) -> None:
         try:
@@ -174,7 +205,7 @@ class KenwoodDriver(Driver):
 
     async def stop(self) -> None:
         try:
-            await self._vfo_control.finish_detour()
+            await self._selection.finish_detour()
             await self._protocol.leave_extended_form()
         finally:
             await self._lifecycle.stop()
@@ -192,10 +223,12 @@ class KenwoodDriver(Driver):
         super().check(key, value)
         if key is SPLIT:
             require(not value.on or value.tx in FREQUENCY, "split needs VFO A or B to transmit")
-        elif key is items.SEND_MORSE:
-            check_morse(value)
-        elif key is items.SEND_VOICE:
-            most = self._profile.voice_memories
+        elif key is items.SEND_MORSE and self._profile.keyer:
+            check_morse(value, self._profile.keyer)
+        elif key is items.LEVEL[Level.RFPOWER]:
+            require(0 <= value <= 1, f"this radio's {key} cannot be {value:g}")
+        elif key is items.SEND_VOICE and self._profile.recorder:
+            most = self._profile.recorder.messages
             require(1 <= value <= most, f"this radio's messages are numbered 1 to {most}")
         elif key is items.WRITE_CHANNEL:
             self._memories.check(value)
@@ -203,22 +236,12 @@ class KenwoodDriver(Driver):
             takes = self._rows[key].scale.encode(value) is not None
             require(takes, f"this radio's {key} cannot be {value:g}")
 
-    async def _read_setting(self, setting: Setting) -> None:
-        if setting.in_transmit and not self._tracker.transmitting:
-            await self._protocol.ask(STATUS)  # the PTT socket may have keyed it since the last poll
-        marker = [self._protocol.end_marker] * setting.among_others
-        await self._protocol.ask_after(setting.select, setting.query, *marker)
-
-    async def _write_setting(self, setting: Setting, value: float) -> None:
-        code = setting.scale.encode(value)
-        assert code is not None
-        await self._protocol.set(
-            setting.write.format(code),
-            setting.query,
-            took=lambda answers: 0 <= code - number(answers[0][1]) <= setting.slack,
-        )
-
     async def _read_channel_tx_frequency(self) -> None:
+        if self._tracker.vfo is Vfo.C:  # the channel number is then the sub receiver's
+            await self._selection.read_status()
+            return
+        if self._profile.memory_switch:
+            await self.read(items.MEMORY)
         channel = self.state.get(items.MEMORY)
         if channel is not None:
             if hertz := await self._memories.read_transmit_frequency(channel):
@@ -229,7 +252,7 @@ class KenwoodDriver(Driver):
     async def _write_channel(self, channel: MemoryChannel) -> None:
         self.state.expire(items.MEMORY_TX_FREQ)
         await self._memories.write(channel)
-        await self._vfo_control.read_if_shown(Vfo.MEM)
+        await self._selection.read_if_shown(Vfo.MEM)
 
     async def _retune(self, command: str, argument: None) -> None:
         await self._protocol.once(command, STATUS)

@@ -1,70 +1,80 @@
-"""Reading and writing memory channels with `MR` and `MW`."""
+"""Reading and writing the contents of memory channels, whatever the form of their frames."""
 
-from dataclasses import dataclass
-from typing import Self
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field, replace
 
-from ...errors import InvalidArgument, Rejected
-from ...vocabulary import MemoryChannel
-from .codec import Query, number
+from ...checks import require
+from ...vocabulary import MemoryChannel, Mode
 from .profile import Profile
-from .protocol import Answer, KenwoodProtocol
+from .protocol import KenwoodProtocol
 from .scales import TONES_39, tone_scale
 
-_TONES = tone_scale(TONES_39, 1)
-_RECEIVE, _TRANSMIT = 0, 1
+RECEIVE, TRANSMIT = 0, 1
 
 
 @dataclass(frozen=True)
-class _Half:
-    """The receive or the transmit side of a channel, in the radio's codes."""
+class Side:
+    """The receive or the transmit side of a channel."""
 
     frequency: int = 0
-    mode: str = "0"
+    mode: Mode | None = None
     skip: bool = False
     tone: int = 0
-    """0 when the tone is off."""
+    """In tenths of a hertz; 0 when the tone is off."""
+    shift: int = 0
+    """Hertz from here to a repeater's input."""
+    frame: str = field(default="", compare=False)
+    """The answer that it came from, with the name and whatever else a rewrite should keep."""
 
-    @classmethod
-    def parse(cls, answer: Answer) -> Self:
-        frequency, mode, skip, tone_on, tone = answer.groups()
-        if not number(frequency):
-            return cls()
-        return cls(number(frequency), mode, skip == "1", number(tone) if tone_on == "1" else 0)
+    def is_like(self, other: "Side") -> bool:
+        return abs(self.frequency - other.frequency) < 10 and self.mode is other.mode
+
+    def holds(self, wanted: "Side") -> bool:
+        marks = (self.skip, self.tone, self.shift) == (wanted.skip, wanted.tone, wanted.shift)
+        return self.is_like(wanted) and marks
 
 
-class Memories:
-    """Reads and writes the contents of memory channels."""
+class Memories(ABC):
+    """Turns channels into their two sides and back. A subclass knows the frames."""
 
     def __init__(self, profile: Profile, protocol: KenwoodProtocol) -> None:
         self._profile = profile
         self._protocol = protocol
         self._codes = {mode: code for code, mode in profile.modes.items()}
-        self._filler: str | None = None
-        """Sources differ on whether the frame has two unused bytes. The first read tells."""
+        long = profile.long_channel
+        self._tones = long.tones if long else tone_scale(TONES_39, 1)
+        self._scan_ranges = long.scan_ranges if long else range(0)
 
     def check(self, channel: MemoryChannel) -> None:
         if not channel.frequency:
             return
-        if channel.mode is None:
-            raise InvalidArgument("a memory channel needs a mode")
-        if channel.tone and "tone" not in self._profile.channel_fields:
-            raise InvalidArgument("this radio's memory channels hold no tone")
-        if channel.tone and _TONES.encode(channel.tone) is None:
-            raise InvalidArgument(f"this radio has no tone of {channel.tone / 10:g} Hz")
+        require(channel.mode is not None, "a memory channel needs a mode")
+        if channel.tone:
+            has_tones = "tone" in self._profile.channel_fields
+            require(has_tones, "this radio's memory channels hold no tone")
+            is_listed = self._tones.encode(channel.tone) is not None
+            require(is_listed, f"this radio has no tone of {channel.tone / 10:g} Hz")
+        require(
+            not channel.tx_frequency or channel.number not in self._scan_ranges,
+            f"channel {channel.number} holds a scan range, so it cannot be split",
+        )
 
     async def read(self, channel: int) -> MemoryChannel:
-        receive = await self._read(_RECEIVE, channel)
+        receive = await self._read(RECEIVE, channel)
         if not receive.frequency:
             return MemoryChannel(channel)
-        transmit = await self._read(_TRANSMIT, channel)
-        split = transmit.frequency and not _alike(receive, transmit)
+        if receive.shift or channel in self._scan_ranges:
+            transmit = replace(receive, frequency=receive.frequency + receive.shift)
+        else:
+            transmit = await self._read(TRANSMIT, channel)
+        split = transmit.frequency and not receive.is_like(transmit)
         return MemoryChannel(
             channel,
             receive.frequency,
-            self._profile.modes.get(receive.mode),
+            receive.mode,
             tx_frequency=transmit.frequency if split else None,
-            tx_mode=self._profile.modes.get(transmit.mode) if split else None,
-            tone=int(_TONES.decode(receive.tone) or 0),
+            tx_mode=transmit.mode if split else None,
+            tone=receive.tone,
             skip=receive.skip,
         )
 
@@ -73,58 +83,29 @@ class Memories:
         return stored.tx_frequency or stored.frequency
 
     async def write(self, channel: MemoryChannel) -> None:
-        await self._read(_RECEIVE, channel.number)
-        if not channel.frequency or channel.mode is None:
-            await self._write(_RECEIVE, channel.number, _Half())
+        """A channel that stays on its frequency keeps its name."""
+        old = await self._read(RECEIVE, channel.number)
+        if not channel.frequency:
+            await self._write(RECEIVE, channel.number, Side())
             return
-        tone = _TONES.encode(channel.tone) or 0
-        receive = _Half(channel.frequency, self._codes[channel.mode], channel.skip, tone)
-        transmit = _Half(
-            channel.tx_frequency or channel.frequency,
-            self._codes[channel.tx_mode or channel.mode],
-            channel.skip,
-            tone,
+        kept = old.frame if old.frequency == channel.frequency else ""
+        receive = Side(channel.frequency, channel.mode, channel.skip, channel.tone, frame=kept)
+        transmit = replace(
+            receive,
+            frequency=channel.tx_frequency or channel.frequency,
+            mode=channel.tx_mode or channel.mode,
         )
-        await self._write(_RECEIVE, channel.number, receive)
-        stored = await self._read(_TRANSMIT, channel.number)
-        if not _alike(stored if stored.frequency else receive, transmit):
-            await self._write(_TRANSMIT, channel.number, transmit)
+        await self._write_sides(channel.number, receive, transmit)
 
-    async def _read(self, side: int, channel: int) -> _Half:
-        try:
-            filler = " " if self._filler is None else self._filler
-            (answer,) = await self._protocol.set("", _query(side, filler, channel), refusable=True)
-        except Rejected:
-            if self._filler is not None:
-                raise
-            (answer,) = await self._protocol.set("", _query(side, "", channel), refusable=True)
-        self._filler = " " if len(answer[0]) == 23 else ""
-        return _Half.parse(answer)
+    async def _write_sides(self, channel: int, receive: Side, transmit: Side) -> None:
+        await self._write(RECEIVE, channel, receive)
+        if channel not in self._scan_ranges:
+            stored = await self._read(TRANSMIT, channel)
+            if not (stored if stored.frequency else receive).is_like(transmit):
+                await self._write(TRANSMIT, channel, transmit)
 
-    async def _write(self, side: int, channel: int, half: _Half) -> None:
-        filler = self._filler or ""
-        has_tone = "tone" in self._profile.channel_fields
-        tone = f"{bool(half.tone):d}{half.tone or 1:02}" if has_tone else "   "
-        contents = f"{half.frequency:011}{half.mode}{half.skip:d}{tone}"
+    @abstractmethod
+    async def _read(self, side: int, channel: int) -> Side: ...
 
-        def is_stored(stored: _Half) -> bool:
-            marks = (stored.skip, stored.tone * has_tone) == (half.skip, half.tone)
-            return _alike(stored, half) and (marks or side == _TRANSMIT)
-
-        await self._protocol.set(
-            f"MW{side}{filler}{channel:02}{contents}{filler}",
-            _query(side, filler, channel),
-            took=lambda answers: is_stored(_Half.parse(answers[0])),
-        )
-
-
-def _alike(one: _Half, other: _Half) -> bool:
-    return abs(one.frequency - other.frequency) < 10 and one.mode == other.mode
-
-
-def _query(side: int, filler: str, channel: int) -> Query:
-    fields = rf"{channel:02}([ \d]{{11}})([ \d])([ 01])([ 01])([ \d]{{2}})"
-    # The two unused bytes are both there or both missing.
-    return Query(
-        f"MR{side}{filler}{channel:02}", rf"MR{side}(?:.(?=.{{19}}$)|(?=.{{18}}$)){fields}.?"
-    )
+    @abstractmethod
+    async def _write(self, side: int, channel: int, contents: Side) -> None: ...

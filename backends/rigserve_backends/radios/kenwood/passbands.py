@@ -1,7 +1,7 @@
 """Which commands shape the passband in each mode, and what their parameters mean."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...vocabulary import Mode
 from .codec import NUMBERED_FILTER, Query
@@ -33,6 +33,15 @@ class Passband:
     """The low cut that the advertised widths assume. Setting a width never moves the low cut."""
     numbered: bool = False
     """In place of knobs it has numbered filters, whose widths the radio tells."""
+    menu: Query | None = None
+    """Tells what the knobs mean."""
+    by_menu: tuple["Passband", ...] = ()
+    """What each setting of that menu makes of this passband."""
+
+    def as_set(self, menus: Mapping[Query, int]) -> "Passband":
+        if self.menu is None or self.menu not in menus:
+            return self
+        return replace(self.by_menu[menus[self.menu]], menu=self.menu)
 
     @property
     def knobs(self) -> list[Knob]:
@@ -55,11 +64,12 @@ class Passband:
         high = self.high.hertz.get(positions[self.high.name])
         return self.normal if high is None else max(0, high - self._low_cut(positions))
 
-    def nearest(self, width: int, positions: Mapping[str, str]) -> str:
-        """The parameter of `high` that comes closest to a width."""
+    def nearest(self, width: int, positions: Mapping[str, str]) -> list[str]:
+        """The parameters of `high` that come closest to a width, the likeliest to work first."""
         assert self.high
         hertz, wanted = self.high.hertz, width + self._low_cut(positions)
-        return min(hertz, key=lambda code: (abs(hertz[code] - wanted), -hertz[code]))
+        best = min(hertz.values(), key=lambda value: (abs(value - wanted), -value))
+        return [code for code in hertz if hertz[code] == best]
 
     def _low_cut(self, positions: Mapping[str, str]) -> int:
         return self.low.hertz.get(positions.get(self.low.name, ""), 0) if self.low else 0
@@ -72,8 +82,20 @@ def _valued(name: str, values: Iterable[int], unit: int = 1, lead: str = "") -> 
     return Knob(name, {f"{value // unit:04}": value for value in values}, lead)
 
 
-def _indexed(name: str, *values: int) -> Knob:
-    return Knob(name, {f"{index:02}": value for index, value in enumerate(values)})
+def _indexed(name: str, *values: int, digits: int = 2) -> Knob:
+    return Knob(name, {f"{index:0{digits}}": value for index, value in enumerate(values)})
+
+
+def _by_menus(ssb: str, data: str, cuts: Passband, width: Passband) -> Passbands:
+    """SSB and its data modes each have a menu that chooses two cuts (0) or a width (1)."""
+
+    def chosen_by(menu: str, usual: Passband) -> Passband:
+        return replace(usual, menu=Query(menu, rf"{menu}(?: 00)?([01])"), by_menu=(cuts, width))
+
+    return {
+        **dict.fromkeys([Mode.LSB, Mode.USB], chosen_by(ssb, cuts)),
+        **dict.fromkeys([Mode.PKTLSB, Mode.PKTUSB], chosen_by(data, width)),
+    }
 
 
 def _by_mode(ssb: Passband, cw: Passband, fsk: Passband, am: Passband, fm: Passband) -> Passbands:
@@ -84,6 +106,7 @@ def _by_mode(ssb: Passband, cw: Passband, fsk: Passband, am: Passband, fm: Passb
         **dict.fromkeys([Mode.AM, Mode.PKTAM], am),
         **dict.fromkeys([Mode.FM, Mode.PKTFM], fm),
         Mode.CWN: Passband(500),
+        **dict.fromkeys([Mode.PSK, Mode.PSKR], Passband(2400)),
     }
 
 
@@ -94,10 +117,10 @@ _NUMBERED = Passband(2400, numbered=True)
 K2 = _by_mode(_NUMBERED, Passband(500, numbered=True), _NUMBERED, _AM, _FM)
 
 _CRYSTALS = {"005": 6000, "007": 2700, "009": 500, "010": 250}
-# `FL` names a filter for each of two stages. Matched pairs come first, so that sets choose them.
+# `FL` names a filter for each of two stages. The pairs likeliest to be fitted come first.
 _FL = Knob(
     "FL",
-    {code * 2: hertz for code, hertz in _CRYSTALS.items()}
+    {"005005": 6000, "007007": 2700, "009009": 500, "010009": 250, "010010": 250}
     | {a + b: min(_CRYSTALS[a], _CRYSTALS[b]) for a in _CRYSTALS for b in _CRYSTALS},
 )
 TS850 = _by_mode(
@@ -148,3 +171,36 @@ TS590 = {
     **_slopes(1000, 300, Passband(500, _valued("FW", _WIDTHS_590))),
     **dict.fromkeys([Mode.PKTLSB, Mode.PKTUSB], Passband(2500, _indexed("SL", *_WIDTHS_590))),
 }
+TS590SG = {**TS590, **_by_menus("EX0280000", "EX0290000", TS590[Mode.USB], TS590[Mode.PKTUSB])}
+
+
+def _ts890() -> Passbands:
+    def high(*values: int) -> Knob:
+        return _indexed("SH0", *values, digits=3)
+
+    def low(*values: int) -> Knob:
+        return _indexed("SL0", *values)
+
+    narrow, top = (50, 80, *range(100, 501, 50)), (3400, 4000, 5000)
+    lows = low(0, 50, *range(100, 2001, 100))
+    cuts = Passband(2400, high(*range(600, 3001, 100), *top), lows, usual_low=200)
+    width = Passband(2400, low(*narrow, *range(600, 3001, 100)))
+    cw = Passband(500, low(*narrow, *range(600, 1001, 100), 1500, 2000, 2500))
+    fsk = Passband(500, low(*range(250, 501, 50), 1000, 1500))
+    am = Passband(5000, high(*range(2000, 3001, 100), 3500, 4000, 5000), low(0, 100, 200, 300))
+    return {**_by_mode(cuts, cw, fsk, am, _FM), **_by_menus("EX00611", "EX00612", cuts, width)}
+
+
+def _ts990(band: int) -> Passbands:
+    low = f"SL{band}"
+    highs = _indexed(f"SH{band}", *range(1000, 3001, 200), 3400, 4000, 5000)
+    cuts = Passband(2400, highs, _indexed(low, *_LOW_CUTS), usual_low=200)
+    width = Passband(2400, _indexed(low, *_WIDTHS_590[:-1], *range(2200, 3001, 200)))
+    cw = Passband(500, _indexed(low, *_WIDTHS_590))
+    fsk = Passband(500, _indexed(low, 250, 300, 400, 500, 1000, 1500))
+    am = Passband(5000, _indexed(f"SH{band}", 2500, 3000, 4000, 5000))
+    return {**_by_mode(cuts, cw, fsk, am, _FM), **_by_menus("EX00607", "EX00608", cuts, width)}
+
+
+TS890 = _ts890()
+TS990_MAIN, TS990_SUB = _ts990(0), _ts990(1)

@@ -3,9 +3,11 @@
 from dataclasses import replace
 
 from ...specs import AMATEUR_HF
-from ...vocabulary import Mode, Ptt, Reset, VfoOp
+from ...vocabulary import Mode, Ptt, Reset, Vfo, VfoOp
 from . import passbands, settings
-from .profile import Keyer, Profile, Selector
+from .codec import CONTROL_BAND, OFFSET, TRANSMIT_BAND, Query
+from .profile import Keyer, LongChannel, Profile, Recorder, Selector
+from .scales import TONES_39, TONES_42, TONES_50, tone_scale
 
 
 def _megahertz(*ranges: tuple[float, float]) -> tuple[tuple[int, int], ...]:
@@ -16,7 +18,9 @@ def _at(watts: float, *bands: tuple[int, int]) -> tuple[tuple[int, int, float], 
     return tuple((low, high, watts) for low, high in bands)
 
 
-_60M, _6M, _2M, _70CM = _megahertz((5.25, 5.45), (50, 54), (144, 148), (430, 450))
+_60M, _6M, _2M, _70CM, _23CM = _megahertz(
+    (5.25, 5.45), (50, 54), (144, 148), (430, 450), (1240, 1300)
+)
 _HF = _at(100, *AMATEUR_HF)
 _HF_AND_6M = _at(100, *sorted((*AMATEUR_HF, _60M, _6M)))
 
@@ -138,7 +142,8 @@ TS870S = replace(
     stop_tuning="AC 10",
     resets={Reset.VFO: "SR1", Reset.MASTER: "SR2"},
     keyer=Keyer(),
-    voice_memories=4,
+    recorder=Recorder(4),
+    steps_at_once=16,
 )
 TS570D = replace(
     TS870S,
@@ -147,7 +152,7 @@ TS570D = replace(
     least_watts=5,
     settings=settings.TS570,
     passbands=passbands.TS570,
-    voice_memories=0,
+    recorder=None,
 )
 TS570S = replace(
     TS570D, identity="018", receive=_megahertz((0.5, 60)), transmit=_HF + _at(100, _6M)
@@ -156,8 +161,8 @@ TS570S = replace(
 TS2000 = replace(
     TS570D,
     identity="019",
-    receive=_megahertz((0.3, 60), (142, 152), (420, 450)),
-    transmit=_HF + _at(100, _6M, _2M) + _at(50, _70CM),
+    receive=_megahertz((0.3, 60), (142, 152), (420, 450), (1240, 1300)),
+    transmit=_HF + _at(100, _6M, _2M) + _at(50, _70CM) + _at(10, _23CM),
     settings=settings.TS2000,
     passbands=passbands.TS2000,
     steps=(1, 10),
@@ -166,7 +171,9 @@ TS2000 = replace(
     reports_keying=True,
     operations=_UP_DOWN | {VfoOp.TUNE: "AC111", VfoOp.BAND_UP: "BU", VfoOp.BAND_DOWN: "BD"},
     stop_tuning="AC110",
-    channel_fields=(),
+    limits_power=True,
+    has_sub_receiver=True,
+    long_channel=LongChannel(tone_scale(TONES_39, 1), range(290, 300), has_shift=True),
 )
 TS480 = replace(
     TS2000,
@@ -177,6 +184,8 @@ TS480 = replace(
     passbands=passbands.TS480,
     max_offset=9990,
     key_commands={Ptt.MIC: "TX0", Ptt.DATA: "TX1"},
+    has_sub_receiver=False,
+    long_channel=LongChannel(tone_scale(TONES_42, 0), range(90, 100)),
 )
 TS590S = replace(
     TS480,
@@ -185,15 +194,62 @@ TS590S = replace(
     settings=settings.TS590,
     passbands=passbands.TS590,
     data_flag=True,
-    keyer=Keyer(pad=">24", abort="KY0"),
+    keyer=Keyer(pad=">24", abort="KY0", needs_break_in=True),
+    operations=_UP_DOWN | {VfoOp.TUNE: "AC111"},
+    stop_tuning="AC010",
+    long_channel=LongChannel(tone_scale(TONES_42, 0), range(100, 110)),
+    wakes_by_lines=True,
     split_fault_until="1.07",
 )
 TS590SG = replace(
     TS590S,
     identity="023",
     settings=settings.TS590SG,
-    keyer=Keyer(abort="KY0"),
+    passbands=passbands.TS590SG,
     split_fault_until="",
+)
+
+_DATA_CODES = (Mode.PKTLSB, Mode.PKTUSB, Mode.PKTFM, Mode.PKTAM)
+TS890S = replace(
+    TS590SG,
+    identity="024",
+    modes=_WITH_REVERSE | dict(zip("ABCDEF", (Mode.PSK, Mode.PSKR, *_DATA_CODES), strict=True)),
+    settings=settings.TS890,
+    passbands=passbands.TS890,
+    offset_query=OFFSET,
+    reads_mode=False,
+    data_flag=False,
+    mode_command="OM0",
+    mode_queries={
+        vfo: Query(f"SF{vfo.value}", rf"SF{vfo.value}\d{{11}}(\w)\d*") for vfo in (Vfo.A, Vfo.B)
+    },
+    sets_mode_by_vfo=True,
+    operations={VfoOp.TUNE: "AC111"},
+    stop_tuning="AC110",
+    scans=False,
+    keyer=Keyer(pad="", abort="KY0", command="KY2"),
+    recorder=Recorder(6, play="PB01;PB1{}5", stop="PB1{}0"),
+    long_channel=LongChannel(tone_scale(TONES_50, 0), range(100, 110), both_sides=True),
+    memory_switch="MV",
+    wakes_by_lines=False,
+)
+TS990S = replace(
+    TS890S,
+    identity="022",
+    modes={**TS890S.modes, **dict(zip("GHIJKLMN", _DATA_CODES * 2, strict=True))},
+    transmit=tuple((low, high, 200) for low, high, _ in _HF_AND_6M),
+    settings=settings.TS990,
+    passbands=passbands.TS990_MAIN,
+    sub_passbands=passbands.TS990_SUB,
+    status=(CONTROL_BAND, TRANSMIT_BAND),
+    selectors=(Selector.CB_TB,),
+    shows_tx_vfo=False,
+    mode_queries={vfo: Query(f"OM{vfo.value}", rf"OM{vfo.value}(\w)") for vfo in (Vfo.A, Vfo.B)},
+    sets_mode_by_vfo=False,
+    resets={Reset.VFO: "SR3", Reset.MASTER: "SR5"},
+    keyer=Keyer(pad=">24", abort="KY0"),
+    channel_fields=(),
+    memory_switch="",
 )
 
 K2 = Profile(
@@ -210,7 +266,9 @@ K2 = Profile(
     reads_mode=True,
     shows_tx_vfo=False,
     operations=_UP_DOWN,
-    keyer=Keyer(pad=""),
+    keyer=Keyer(pad="", abort="KY @", barred="@<>", outlasts_unkey=True),
+    has_power_ranges=True,
+    steps_at_once=16,
     busy_time=0.3,
     own_query="K2",
     extended_form_off="K20",

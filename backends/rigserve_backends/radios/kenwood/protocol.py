@@ -1,8 +1,6 @@
 """Asking, setting and confirming, on a radio that does not answer an accepted set."""
 
 import contextlib
-import itertools
-import re
 from collections import defaultdict
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import replace
@@ -18,62 +16,37 @@ from ...queries import Queries
 from ...vocabulary import RawCommand, Vfo
 from .codec import (
     BASIC_FORM,
-    COMPLAINTS,
     FREQUENCY,
     IDENTITY,
-    REFUSED,
     SPOILT,
     STATUS,
     Framer,
     Query,
 )
 from .pacing import Pacing
-
-Answer = re.Match[str]
-Verdict = Callable[[Sequence[Answer]], bool | None]
-"""Whether the answers show that a set was carried out. Listeners have seen them already.
-
-None means that they cannot tell, and the set then counts as done unless the radio complains.
-"""
+from .read_back import Answer, CommandRefused, ReadBack, Unanswered, Verdict, answered, cannot_tell
 
 _WITNESSES = {query.name: query for query in (FREQUENCY[Vfo.A], FREQUENCY[Vfo.B], STATUS)}
 _STRAGGLE = 0.05
 """Seconds, beyond wire time, by which the real answer may follow a complaint or an old report."""
 
 
-def answered(answers: Sequence[Answer]) -> bool:
-    return True
-
-
-def cannot_tell(answers: Sequence[Answer]) -> None:
-    return None
-
-
-class CommandRefused(Rejected):
-    """Every query was answered, so the radio's complaint can only be of the command."""
-
-
-class Ignored(Rejected):
-    """The radio did not complain, but its answers do not show the command carried out."""
-
-
-class Unanswered(Rejected):
-    """A complaint came in place of an answer, so it may be of the query alone."""
-
-
 class KenwoodProtocol:
     """Sends CAT commands, confirms each by reading back, and passes answers to listeners."""
 
-    def __init__(self, link: Link, timing: Timing, busy_time: float) -> None:
+    def __init__(self, link: Link, timing: Timing, busy_time: float, *, has_status: bool) -> None:
+        witnesses = [query for query in _WITNESSES.values() if has_status or query is not STATUS]
         self.exchanger = Exchanger(link, Framer(), timing, self._dispatch)
         self.queries = Queries(
             self.exchanger,
-            {name: partial(self._ask_witness, query) for name, query in _WITNESSES.items()},
+            {query.name: partial(self._ask_witness, query) for query in witnesses},
             busy_time=busy_time,
         )
         self.pacing = Pacing(link.name)
         self.stuck: set[str] = set()
         """The queries whose answers are known to be constant, and so count as garbled."""
+        self._frozen: dict[str, str] = {}
+        """For some of those, the one answer that they give."""
         self.on_spoilt: Callable[[], None] = lambda: None
         """Called when something unreadable came, which may have been a report."""
         self.in_step = True
@@ -99,6 +72,18 @@ class KenwoodProtocol:
     def works(self, query: Query) -> bool:
         return self.queries.works(query.name)
 
+    def set_aside_as_constant(self, query: Query, answer: str) -> QueryFailed:
+        """Stop believing a query, until somebody takes it out of `stuck`."""
+        self.stuck.add(query.name)
+        cause = Garbled("its answer never changes")
+        cause.sent, cause.heard = f"{query.text};".encode(), f"{answer};".encode()
+        return self.queries.set_aside(query.name, cause)
+
+    def set_aside_as_frozen(self, query: Query, answer: str) -> None:
+        """Stop believing a query until its answer differs in any way."""
+        self._frozen[query.name] = answer
+        self.set_aside_as_constant(query, answer)
+
     def _is_trusted(self, query: Query) -> bool:
         return self.works(query) and (not self._echoes or self.queries.has_worked(query.name))
 
@@ -113,6 +98,9 @@ class KenwoodProtocol:
             self._echoes = True
         elif BASIC_FORM.match(frame):
             self._maybe_extended = False
+        if self._frozen.get(frame[:2], frame) != frame:
+            del self._frozen[frame[:2]]
+            self.stuck.discard(frame[:2])
         for query, listener in self._listeners.get(frame[:2], ()):
             if answer := query.match(frame):
                 listener(answer)
@@ -267,10 +255,9 @@ class KenwoodProtocol:
         *,
         any_form: bool = False,
     ) -> Sequence[Answer]:
-        """Without `took`, the command is not to be repeated, and only a refusal counts."""
-        text = "".join(f"{part};" for part in (command, *(q.text for q in queries)) if part)
+        read_back = ReadBack(command, queries, took)
         lead_in = self._lead_in(any_form or BASIC_FORM in queries) if took else []
-        parts = [f"{part};".encode("ascii") for part in (*lead_in, *text.split(";")[:-1])]
+        parts = [f"{part};".encode("ascii") for part in (*lead_in, *read_back.text.split(";")[:-1])]
         self._maybe_extended |= BASIC_FORM in queries
         may_try = took is not None and current_priority() > Priority.KEY
         separated = self.pacing.separates(may_try=may_try)
@@ -278,47 +265,23 @@ class KenwoodProtocol:
         grace = (
             _STRAGGLE + (len(request) + exchanger.timing.longest_reply) * exchanger.link.byte_time
         )
-        found: dict[Query, Answer] = {}
 
         async def read(replies: Replies[str]) -> Sequence[Answer]:
             self._awaiting_read = not command
-            complaints: frozenset[str] = frozenset()
-            verdict = None
-            with anyio.CancelScope() as waiting:
-                for index in itertools.count():
-                    frame = await replies.next()
-                    complaints |= COMPLAINTS & {frame}
-                    # What came before the last query was sent is a report, and not its answer.
-                    asked = queries[:-1] if index < replies.early else queries
-                    news = {query: answer for query in asked if (answer := query.match(frame))}
-                    found.update(news)
-                    if news and len(found) == len(queries):
-                        if any(query.name in self.stuck for query in queries):
-                            raise Garbled("its answer never changes")
-                        answers = [found[query] for query in queries]
-                        verdict = took(answers) if took else REFUSED not in complaints
-                        if verdict or (verdict is None and not complaints):
-                            return answers
-                        if REFUSED in complaints or verdict is None:
-                            break
-                    elif frame not in COMPLAINTS:
-                        continue
-                    waiting.deadline = min(waiting.deadline, anyio.current_time() + grace)
-            what, complete = f"{command};" if command else text, len(found) == len(queries)
-            if REFUSED in complaints or (complete and verdict is None):
-                is_certain = REFUSED in complaints and not lead_in
-                kind = Unanswered if not complete else CommandRefused if is_certain else Rejected
-                raise kind(f"the radio refused {what} in its present state")
-            if complete:
-                raise Ignored(f"the radio did not carry out {what}")
-            raise Garbled(f"{text} or its answer was garbled on {exchanger.link.name}")
+            return await read_back.read(
+                replies,
+                grace=grace,
+                stuck=self.stuck,
+                had_lead_in=bool(lead_in),
+                port=exchanger.link.name,
+            )
 
         try:
             answers = await exchanger.exchange(parts if separated else request, read, retries=0)
         except RigError as error:
             self.in_step &= not isinstance(error, NoAnswer | Garbled | LinkDown)
             if len(parts) > 1:
-                self.pacing.note(separated=separated, answered=len(found) == len(queries))
+                self.pacing.note(separated=separated, answered=read_back.is_complete)
             raise
         finally:
             self._awaiting_read = False

@@ -31,12 +31,14 @@ class Fraction(Scale):
     top: int
     least: int = 0
     step: int = 1
+    origin: int = 0
+    """The code for 0."""
 
     def decode(self, code: int) -> float:
-        return min(1.0, code / self.top)
+        return max(0.0, min(1.0, (code - self.origin) / self.top))
 
     def encode(self, value: float) -> int | None:
-        return max(self.least, round(value * self.top)) if 0 <= value <= 1 else None
+        return max(self.least, round(value * self.top)) + self.origin if 0 <= value <= 1 else None
 
     @property
     def span(self) -> Span:
@@ -107,8 +109,25 @@ class Curve(Scale):
         return Span(min(self.points.values()), max(self.points.values()), int(self.whole))
 
 
+@dataclass(frozen=True)
+class States(Scale):
+    """A switch with more than one way of being on, such as two noise reducers."""
+
+    highest: int
+
+    def decode(self, code: int) -> int:
+        return code if code > 1 else bool(code)
+
+    def encode(self, value: float) -> int | None:
+        return int(value) if 0 <= value <= self.highest else None
+
+    @property
+    def span(self) -> Span:
+        return Span(0, self.highest, 1)
+
+
 SWITCH = Choice({False: 0, True: 1}, nearest=True)
-"""Any code above 0 is on: a second noise reducer, say."""
+"""Any code above 0 is on."""
 
 
 def tone_scale(tones: tuple[int, ...], first: int) -> Choice:
@@ -123,3 +142,4 @@ TONES_39 = (
 )
 # fmt: on
 TONES_42 = tuple(sorted((*TONES_39[:-1], 693, 2065, 2291, 2541)))
+TONES_50 = tuple(sorted((*TONES_42, 1598, 1655, 1713, 1773, 1835, 1899, 1966, 1995)))

@@ -1,20 +1,35 @@
-"""Levels, functions and meters: one row each, and the rows that each kind of radio has."""
+"""The levels, functions and meters that each kind of radio has, one row each."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from ...items import (
     ANTENNA,
-    CTCSS_SQUELCH,
     CTCSS_TONE,
     DCD,
     FUNC,
     LEVEL,
     MEMORY,
     TUNER_RUNNING,
-    AnyItem,
 )
 from ...vocabulary import Func, Level
-from .codec import STATUS, Query
+from .codec import Query
+from .rows import (
+    NOT_FM,
+    Rows,
+    Setting,
+    agc,
+    in_status,
+    meter,
+    meters,
+    pitch,
+    power,
+    row,
+    signal,
+    switched_meter,
+    tones,
+    vox_and_break_in,
+    vox_delay,
+)
 from .scales import (
     SWITCH,
     TONES_39,
@@ -23,111 +38,9 @@ from .scales import (
     Count,
     Curve,
     Fraction,
-    Scale,
+    States,
     tone_scale,
 )
-
-
-@dataclass(frozen=True)
-class Setting:
-    """One level, function or meter: the commands that read and write it, and its scale."""
-
-    item: AnyItem
-    scale: Scale
-    query: Query
-    """The code is the first group of its answer."""
-    write: str = ""
-    """A format for the code. Empty where the item can only be read."""
-    slack: int = 0
-    """How far the radio may round the code down."""
-    select: str = ""
-    """Has to be sent before the query."""
-    among_others: bool = False
-    """The query is answered with several frames."""
-    in_transmit: bool | None = None
-    """The query gives this item only while transmitting, or only while receiving."""
-    positions: int = 0
-    """Above 0, a set ignores its code and steps to the next of this many positions."""
-
-
-Rows = tuple[Setting, ...]
-
-
-def row(
-    key: Level | Func | AnyItem,
-    name: str,
-    digits: int = 1,
-    scale: Scale = SWITCH,
-    *,
-    tail: str = "",
-    extra: int = 0,
-    slack: int = 0,
-) -> Setting:
-    """The usual form. `tail` follows the code in a set, and `extra` digits may in the answer."""
-    item = LEVEL[key] if isinstance(key, Level) else FUNC[key] if isinstance(key, Func) else key
-    query = Query(name, rf"{name}(\d{{{digits}}})\d{{0,{extra}}}")
-    return Setting(item, scale, query, f"{name}{{:0{digits}}}{tail}", slack)
-
-
-def power(watts: int, least: int = 0, step: int = 1) -> Setting:
-    """The output power, which `PC` takes in watts and rounds down to a step."""
-    return row(Level.RFPOWER, "PC", 3, Fraction(watts, least=least, step=step), slack=step - 1)
-
-
-def in_status(item: AnyItem, offset: int, digits: int, scale: Scale, write: str = "") -> Setting:
-    """A field of the `IF` answer."""
-    field = rf"(?=.{{{offset}}}([ \d]{{{digits}}}))"
-    return Setting(item, scale, Query("IF", field + STATUS.answer, item.name), write)
-
-
-def signal(name: str, top: int, decibels: dict[int, float], watts: dict[int, float]) -> Rows:
-    """`SM` gives the signal while receiving and the power while transmitting."""
-    query = Query(name, rf"{name}(\d{{4}})")
-    share = {code: power / 100 for code, power in watts.items()} or {0: 0.0, top: 1.0}
-    rows = (
-        Setting(LEVEL[Level.RAWSTR], Count(0, top), query, in_transmit=False),
-        Setting(LEVEL[Level.STRENGTH], Curve(decibels, whole=True), query, in_transmit=False),
-        Setting(LEVEL[Level.RFPOWER_METER], Curve(share), query, in_transmit=True),
-        Setting(LEVEL[Level.RFPOWER_METER_WATTS], Curve(watts), query, in_transmit=True),
-    )
-    return rows if watts else rows[:-1]
-
-
-def meter(level: Level, code: int, scale: Scale, *, selected: bool = True) -> Setting:
-    """One of the `RM` meters. Older radios report only the one on the display."""
-    query = Query("RM", rf"RM{code}(\d{{4}})", LEVEL[level].name)
-    select = f"RM{code}" if selected else ""
-    return Setting(LEVEL[level], scale, query, select=select, among_others=not selected)
-
-
-def meters(swr: dict[int, float], *, selected: bool = True) -> Rows:
-    return (
-        meter(Level.SWR, 1, Curve(swr), selected=selected),
-        meter(Level.COMP_METER, 2, Fraction(30), selected=selected),
-        meter(Level.ALC, 3, Fraction(30), selected=selected),
-    )
-
-
-def pitch(name: str, lowest: int) -> Setting:
-    scale = Count(lowest, 1000, 50, per_unit=1 / 50, origin=lowest)
-    query = Query(name, rf"{name}(\d\d)")
-    return Setting(LEVEL[Level.CWPITCH], scale, query, f"{name}{{:02}}")
-
-
-def tones(listed: tuple[int, ...], first: int) -> Rows:
-    audible = tuple(tone for tone in listed if tone < 17500)
-    return (
-        row(CTCSS_TONE, "TN", 2, tone_scale(listed, first)),
-        row(CTCSS_SQUELCH, "CN", 2, tone_scale(audible, first)),
-        row(Func.TONE, "TO"),
-        row(Func.TSQL, "CT"),
-    )
-
-
-def vox_delay(least: int, most: int) -> Setting:
-    """Hamlib counts it in tenths of a second."""
-    return row(Level.VOXDELAY, "VD", 4, Count(least, most, per_unit=100), slack=149)
-
 
 _BYTE = Fraction(255)
 _SWR_OLD = {code: 60 / (30 - code) - 1 for code in range(30)} | {30: 150.0}
@@ -190,6 +103,7 @@ _SINCE_570 = (
     power(100, least=5, step=5),
     row(Level.PREAMP, "PA", 1, Choice({0: 0, 12: 1}), extra=1),
     row(Level.KEYSPD, "KS", 3, Count(10, 60)),
+    row(Func.NR, "NR", 1, States(2)),
 )
 TS570 = (
     *_SINCE_570,
@@ -198,6 +112,7 @@ TS570 = (
     pitch("PT", 400),
     *tones(TONES_39, 1),
     *signal("SM", 15, {0: -54, 9: 0, 15: 60}, {}),
+    meter(Level.SWR, 1, Curve({code // 2: swr for code, swr in _SWR_OLD.items() if code % 2 == 0})),
 )
 
 _MODERN = (
@@ -206,6 +121,7 @@ _MODERN = (
     row(Level.SQL, "SQ0", 3, _BYTE),
     row(Level.ATT, "RA", 2, Choice({0: 0, 12: 1}), extra=2),
     row(Func.LOCK, "LK", tail="0", extra=1),
+    row(Func.BC, "BC", 1, States(2)),
     row(Level.VOXGAIN, "VG", 3, Fraction(9)),
     row(Level.MONITOR_GAIN, "ML", 3, Fraction(9)),
     row(Level.NB, "NL", 3, Fraction(10, least=1)),
@@ -220,6 +136,7 @@ TS2000 = (
     *_MODERN,
     row(Level.AGC, "GT", 3, Choice({0: 0, 1: 1, 2: 5, 5: 10, 3: 20}, nearest=True)),
     in_status(MEMORY, 25, 3, Count(0, 299), "MC{:03}"),
+    row(Func.DUAL_WATCH, "SB"),
     pitch("EX0310000", 400),
     *tones(TONES_39, 1),
     *signal("SM0", 30, _DB_590 | {0: -54}, {0: 0, 6: 12, 11: 26, 18: 50, 27: 100}),
@@ -228,7 +145,7 @@ TS2000 = (
 TS480 = (
     *_MODERN,
     row(Level.RF, "RG", 3, Fraction(100)),
-    row(Level.AGC, "GT", 3, Choice({0: 0, 2: 1, 3: 2})),
+    replace(row(Level.AGC, "GT", 3, Choice({0: 0, 2: 1, 3: 2})), modes=NOT_FM),
     pitch("EX0340000", 400),
     *tones(TONES_42, 0),
     *signal("SM0", 20, {0: -60, 3: -48, 11: 0, 20: 60}, {}),
@@ -237,14 +154,74 @@ TS480 = (
 TS590 = (
     *_MODERN,
     row(ANTENNA, "AN", 1, Count(1, 2), tail="99", extra=2),
-    row(Level.AGC, "GC", 1, Choice({0: 0, 3: 1, 2: 2})),
+    agc("GC", {0: 0, 3: 1, 2: 2}, back_on=3),
+    *vox_and_break_in("VX"),
+    row(Func.NB, "NB", 1, States(2)),
+    replace(
+        row(Level.NR, "RL", 2, Fraction(9)), scale_when=(FUNC[Func.NR], 1, Fraction(9, origin=1))
+    ),
+    Setting(FUNC[Func.TUNER], SWITCH, _TUNER, "AC0{}0", other_write="AC{0}{0}0"),
+    in_status(MEMORY, 25, 3, Count(0, 109), "MC{:03}"),
     row(Level.KEYSPD, "KS", 3, Count(4, 60)),
-    pitch("EX0400000", 300),
+    pitch("EX0340000", 300),
     *tones(TONES_42, 0),
     *signal("SM0", 30, _DB_590, {0: 0, 3: 5, 6: 10, 8: 15, 12: 25, 17: 50, 30: 100}),
     *meters({0: 1, 6: 1.5, 12: 2, 18: 3, 30: 10}, selected=False),
 )
-TS590SG = (*TS590, row(Level.MONITOR_GAIN, "ML", 3, Fraction(20)))
+TS590SG = (
+    *TS590,
+    row(Level.MONITOR_GAIN, "ML", 3, Fraction(20)),
+    pitch("EX0400000", 300),
+    in_status(MEMORY, 25, 3, Count(0, 119), "MC{:03}"),
+)
+
+_DB_70: dict[int, float] = {0: -54, 3: -48, 35: 0, 48: 20, 59: 40, 70: 60}
+
+
+def _flagship(band: str, swr: dict[int, float]) -> Rows:
+    """What the TS-890S and TS-990S share. `band` is the digit that names the main receiver."""
+    return (
+        row(Func.RIT, "RT"),
+        row(Func.XIT, "XT"),
+        row(Func.COMP, "PR0"),
+        row(Func.NR, f"NR{band}", 1, States(2)),
+        row(Level.AF, f"AG{band}", 3, _BYTE),
+        row(Level.RF, f"RG{band}", 3, _BYTE),
+        row(Level.SQL, f"SQ{band}", 3, _BYTE),
+        row(Level.ATT, f"RA{band}", 1, Choice({0: 0, 6: 1, 12: 2, 18: 3})),
+        row(Level.KEYSPD, "KS", 3, Count(4, 60)),
+        agc(f"GC{band}", {0: 0, 3: 1, 5: 2, 2: 3}, back_on=4),
+        *vox_and_break_in("BI"),
+        Setting(FUNC[Func.TUNER], SWITCH, _TUNER, "AC{0}{0}0", other_write="AC0{}0"),
+        _TUNER_RUNNING,
+        switched_meter(Level.ALC, 1, Fraction(35)),
+        switched_meter(Level.SWR, 2, Curve(swr)),
+    )
+
+
+TS890 = (
+    *_flagship("", {0: 1, 11: 1.5, 23: 2, 35: 3, 70: 10}),
+    power(100, least=5),
+    row(Level.MICGAIN, "MG", 3, Fraction(100)),
+    row(Level.PREAMP, "PA", 1, Choice({0: 0, 12: 1, 20: 2})),
+    row(Level.CWPITCH, "PT", 3, Count(300, 1100, 5, per_unit=1 / 5, origin=300)),
+    row(Func.NB, "NB1"),
+    row(Func.NB2, "NB2"),
+    row(ANTENNA, "AN", 1, Count(1, 2), tail="999", extra=3),
+    row(MEMORY, "MN", 3, Count(0, 119)),
+    *signal("SM", 70, _DB_70, {0: 0, 5: 5, 10: 10, 19: 25, 35: 50, 59: 100, 70: 150}),
+    switched_meter(Level.ID_METER, 4, Curve({0: 0, 70: 20})),
+    switched_meter(Level.VD_METER, 5, Curve({0: 0, 65: 15})),
+)
+TS990 = (
+    *_flagship("0", {0: 1, 7: 1.5, 36: 3, 43: 6, 70: 10}),
+    power(200, least=5),
+    row(Level.MICGAIN, "MG", 3, _BYTE),
+    row(Level.PREAMP, "PA0", 1, Choice({0: 0, 12: 1})),
+    row(Level.CWPITCH, "PT", 3, Count(300, 1100, 10, per_unit=1 / 10, origin=300)),
+    Setting(ANTENNA, Count(1, 4), Query("AN00", r"AN00(\d)\d{0,2}"), "AN00{}99"),
+    *signal("SM0", 70, _DB_70, {}),
+)
 
 K2 = (
     *OFFSET_SWITCHES,
@@ -252,7 +229,6 @@ K2 = (
     ANTENNAS,
     replace(row(Func.NB, "NB"), positions=3),
     row(Level.KEYSPD, "KS", 3, Count(9, 50)),
-    power(15),
     row(Level.AGC, "GT", 3, Choice({2: 2, 3: 4})),
     row(Level.PREAMP, "PA", 1, Choice({0: 0, 14: 1})),
     row(Level.ATT, "RA", 2, Choice({0: 0, 10: 1})),

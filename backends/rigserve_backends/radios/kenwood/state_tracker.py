@@ -8,7 +8,6 @@ from ...items import (
     MEMORY,
     MEMORY_TX_FREQ,
     MODE,
-    POWER,
     PTT,
     RIT,
     SPLIT,
@@ -18,14 +17,16 @@ from ...items import (
     Item,
 )
 from ...state import State
-from ...vocabulary import Ptt, Split, Vfo
+from ...vocabulary import Mode, Ptt, Split, Vfo
 from . import codec
 from .codec import Query, Status, number, vfo_of
 from .cross_check import CrossCheck
 from .passbands import Passband
 from .profile import Profile
-from .protocol import Answer, KenwoodProtocol
-from .settings import Setting
+from .protocol import KenwoodProtocol
+from .read_back import Answer
+from .rows import Setting
+from .scales import Scale
 
 DIAL = Item[None]("dial")
 """The frequency of whichever VFO is shown. It has no value of its own, only an age."""
@@ -33,6 +34,7 @@ DIAL = Item[None]("dial")
 _KEYED = Query("TX", r"TX\d?")
 _UNKEYED = Query("RX", r"RX\d?")
 _CHANNEL = Query("MC", r"MC[ \d]+")
+_SOME_MODE = Query("OM", r"OM\d\w")
 
 
 def split_from(receive: Vfo, on: bool) -> Split:
@@ -52,6 +54,8 @@ class StateTracker:
         self.transmitting = False
         self.ever_transmitted = False
         """`IF` has at some time shown transmit, which some radios' never does."""
+        self.reported = False
+        """The radio is sending its changes, so all this can be trusted between polls."""
         self.scanning = False
         self.on_detour = False
         self.seen: set[Vfo] = set()
@@ -62,9 +66,10 @@ class StateTracker:
         """Of the filter knobs, as read since the mode or VFO last changed."""
         self.modes = profile.modes
         """By `MD` code, which a radio that imitates the model may use otherwise."""
-        self.cross_check = CrossCheck(protocol.stuck)
+        self.cross_check = CrossCheck(protocol, lambda: self.shown)
         self._profile = profile
         self._state = state
+        self._menus: dict[Query, int] = {}
         self._codes: dict[Vfo, str] = {}
         self._data_flags: dict[Vfo, bool] = {}
 
@@ -74,13 +79,23 @@ class StateTracker:
         protocol.listen(codec.DATA_FLAG, self._data_flag)
         protocol.listen(codec.RECEIVE_VFO, self._receive_vfo)
         protocol.listen(codec.TRANSMIT_VFO, self._transmit_vfo)
-        protocol.listen(codec.POWER_SWITCH, lambda answer: state.store(POWER, answer[1] == "1"))
-        protocol.listen(_KEYED, lambda answer: self._place(self.vfo, self.split, True))
-        protocol.listen(_UNKEYED, lambda answer: self._place(self.vfo, self.split, False))
+        protocol.listen(codec.OFFSET, lambda answer: self._store_offset(codec.offset_in(answer)))
+        if codec.CONTROL_BAND in profile.status:
+            protocol.listen(codec.CONTROL_BAND, self._control_band)
+            protocol.listen(codec.TRANSMIT_BAND, self._transmit_vfo)
+        elif profile.mode_queries:
+            protocol.listen(_SOME_MODE, lambda answer: state.expire(*MODE.values()))
+        for vfo, query in profile.mode_queries.items():
+            protocol.listen(query, partial(self._mode_of, vfo))
+        protocol.listen(_KEYED, lambda answer: self.note_keying(True))
+        protocol.listen(_UNKEYED, lambda answer: self.note_keying(False))
         protocol.listen(_CHANNEL, lambda answer: self._channel_changed())
         for vfo, query in codec.FREQUENCY.items():
             protocol.listen(query, partial(self._frequency, vfo))
-        for query in {knob.query for band in profile.passbands.values() for knob in band.knobs}:
+        bands = [*profile.passbands.values(), *(profile.sub_passbands or {}).values()]
+        for query in {band.menu for band in bands if band.menu}:
+            protocol.listen(query, partial(self._menu, query))
+        for query in {knob.query for band in bands for knob in band.knobs}:
             protocol.listen(query, partial(self._knob, query.text))
         if any(band.numbered for band in profile.passbands.values()):
             protocol.listen(codec.NUMBERED_FILTER, partial(self._knob, codec.NUMBERED_FILTER.text))
@@ -95,13 +110,43 @@ class StateTracker:
         return self.vfo
 
     @property
+    def status(self) -> tuple[Query, ...]:
+        """The queries that together tell the VFO, split and keying just now."""
+        return self._profile.status
+
+    @property
+    def sees_keying(self) -> bool:
+        """Whether the status can be counted on to show a key."""
+        return self.ever_transmitted
+
+    @property
     def trusts_mode_answer(self) -> bool:
         """`MD` names no VFO, and in split an unreported keying changes which one it means."""
         return self._profile.reports_keying or not self.split.on
 
     def passband(self, vfo: Vfo) -> Passband | None:
         mode = self._state.get(MODE[vfo])
-        return None if mode is None else self._profile.passbands[mode]
+        bands = (vfo is Vfo.B and self._profile.sub_passbands) or self._profile.passbands
+        return None if mode is None else bands[mode].as_set(self._menus)
+
+    def code_for(self, vfo: Vfo, mode: Mode) -> str:
+        """Of several codes for one mode, the one that the VFO has already."""
+        codes = [code for code, known in self.modes.items() if known is mode]
+        return self._codes[vfo] if self._codes.get(vfo) in codes else codes[0]
+
+    def applies(self, setting: Setting) -> bool:
+        """Whether a setting's command means that setting in the present mode."""
+        mode = self._state.get(MODE[self.shown or self.vfo])
+        return mode is None or mode in setting.modes
+
+    def scale_of(self, setting: Setting) -> Scale:
+        if setting.scale_when is None:
+            return setting.scale
+        item, value, scale = setting.scale_when
+        return scale if self._state.get(item) == value else setting.scale
+
+    def note_keying(self, transmitting: bool) -> None:
+        self._place(self.vfo, self.split, transmitting)
 
     def doubt(self) -> None:
         """A report may have been missed: have the display and both VFOs read again."""
@@ -152,13 +197,16 @@ class StateTracker:
                 state.store(MEMORY_TX_FREQ if in_channel else FREQ[shown], status.frequency)
             if not in_channel:
                 self._store_mode(shown, status.mode_code)
-        if self._profile.max_offset:
-            state.store(RIT, status.offset)
-            state.store(XIT, status.offset)
+        self._store_offset(status.offset)
         self.scanning = status.scanning
         self.ever_transmitted |= status.transmitting
         state.touch(DIAL)
         self._place(vfo, split, status.transmitting)
+
+    def _store_offset(self, hertz: int) -> None:
+        if self._profile.max_offset:
+            self._state.store(RIT, hertz)
+            self._state.store(XIT, hertz)
 
     def _frequency(self, vfo: Vfo, answer: Answer) -> None:
         hertz = number(answer[1])
@@ -180,6 +228,9 @@ class StateTracker:
             self.positions.clear()
             self._state.forget(WIDTH[vfo])
         self._state.store(MODE[vfo], mode)
+
+    def _mode_of(self, vfo: Vfo, answer: Answer) -> None:
+        self._store_mode(vfo, answer[1])
 
     def _mode_code(self, answer: Answer) -> None:
         if self.shown and self.trusts_mode_answer:
@@ -203,6 +254,12 @@ class StateTracker:
                 if self._data_flags.pop(vfo, False):
                     self._state.store(MODE[vfo], self.modes[self._codes[vfo]])
 
+    def _menu(self, query: Query, answer: Answer) -> None:
+        if self._menus.get(query) != int(answer[1]):
+            self._menus[query] = int(answer[1])
+            self.positions.clear()
+            self._state.expire(*WIDTH.values())
+
     def _knob(self, name: str, answer: Answer) -> None:
         self.positions[name] = answer[1]
         self.store_width()
@@ -223,6 +280,11 @@ class StateTracker:
                 self._channel_changed()
             self._place(vfo, split_from(vfo, self.split.on and vfo is not Vfo.MEM))
 
+    def _control_band(self, answer: Answer) -> None:
+        """Unlike `FR`, `CB` leaves the transmitter where it is."""
+        vfo = vfo_of(answer[1])
+        self._place(vfo, Split(vfo is not self.split.tx, self.split.tx))
+
     def _transmit_vfo(self, answer: Answer) -> None:
         vfo = vfo_of(answer[1])
         self._place(self.vfo, Split(vfo is not self.vfo, vfo))
@@ -233,8 +295,8 @@ class StateTracker:
 
     def _setting(self, setting: Setting, answer: Answer) -> None:
         in_force = setting.in_transmit in (None, self.transmitting)
-        value = setting.scale.decode(number(answer[1]) if in_force else 0)
-        if value is None:
+        value = self.scale_of(setting).decode(number(answer[1]) if in_force else 0)
+        if value is None or not self.applies(setting):
             return
         if setting.item is MEMORY and value != self._state.get(MEMORY):
             self._state.expire(MEMORY_TX_FREQ)

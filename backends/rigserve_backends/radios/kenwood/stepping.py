@@ -3,7 +3,7 @@
 from ...errors import Garbled, NoAnswer, Rejected
 from .codec import number
 from .protocol import KenwoodProtocol
-from .settings import Setting
+from .rows import Setting
 
 
 async def step_to(protocol: KenwoodProtocol, setting: Setting, value: float) -> None:

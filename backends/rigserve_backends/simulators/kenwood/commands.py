@@ -3,9 +3,9 @@
 import re
 from collections.abc import Callable
 
-from ...vocabulary import Vfo
-from . import elecraft
-from .panel import VFOS, WITH_DATA, Panel, Tuned
+from ...vocabulary import Mode, Vfo
+from . import elecraft, flagship, sub_receiver
+from .panel import MODE_CODES, VFOS, WITH_DATA, Panel, Tuned
 
 _Handler = Callable[..., bool]
 _HANDLERS: list[tuple[str, _Handler]] = []
@@ -24,12 +24,16 @@ def carry_out(panel: Panel, command: str) -> bool:
     design = panel.design
     if design.elecraft_forms and (done := elecraft.carry_out(panel, command)) is not None:
         return done
-    for name, register in design.registers.items():
-        if found := re.fullmatch(rf"{name}(\d{{{register.digits}}}){register.set_tail}", command):
-            number = int(found[1])
-            if number in register.values:
-                panel.numbers[name] = number - number % register.grain
-            return number in register.values
+    if design.sub_receiver and (done := sub_receiver.carry_out(panel, command)) is not None:
+        return done
+    if design.flagship_forms and (done := flagship.carry_out(panel, command)) is not None:
+        return done
+    for key, register in design.registers.items():
+        name, digits = register.name or key, register.digits
+        if command.startswith(name) and panel.reaches(register):
+            pattern = rf"{name}{register.gap}(\d{{{digits}}}){register.set_tail}"
+            if found := re.fullmatch(pattern, command):
+                return _turn(panel, key, int(found[1]) - panel.shift_of(register))
     _, controls, positions = panel.filter_of(panel.display)
     for name, control in controls.items():
         sign = "[ +]" if name == "IS" else ""
@@ -45,6 +49,23 @@ def carry_out(panel: Panel, command: str) -> bool:
             if found := re.fullmatch(pattern, command):
                 return handler(panel, *found.groups())
     return False
+
+
+def _turn(panel: Panel, key: str, number: int) -> bool:
+    register = panel.design.registers[key]
+    if register.back_on is not None and number:
+        is_off = not panel.numbers[key]
+        if is_off != (number == register.back_on):
+            return False
+        number = register.start if is_off else number
+    if number not in register.values or number > (register.highest_set or number):
+        return False
+    if key == "PC" and panel.design.limits_power:
+        sending = panel.sending
+        most = {4: 50, 12: 10}.get(sending.hertz // 100_000_000, max(register.values))
+        number = min(number, most // 4 if panel.mode_of(sending) in (Mode.AM, Mode.PKTAM) else most)
+    panel.numbers[key] = number - number % register.grain
+    return True
 
 
 def _tune(panel: Panel, tuned: Tuned, hertz: int) -> bool:
@@ -93,10 +114,10 @@ def _split(panel: Panel, on: str) -> bool:
     return True
 
 
-@_command(r"MD(\d)")
+@_command(r"(?:MD|OM\d)(\w)")
 def _mode(panel: Panel, code: str) -> bool:
     if code in panel.design.modes:
-        panel.display.mode = int(code)
+        panel.display.mode = MODE_CODES.index(code)
     return code in panel.design.modes
 
 
@@ -133,21 +154,6 @@ def _recall(panel: Panel, bank: str, digits: str) -> bool:
     return channel < panel.design.channels
 
 
-@_command(r"MW([01]).?(\d\d)(\d{11})(\d)([01])(.)(..).?")
-def _store(
-    panel: Panel, side: str, channel: str, hertz: str, mode: str, skip: str, toned: str, tone: str
-) -> bool:
-    contents = Tuned(mode=int(mode), skip=skip == "1")
-    if panel.design.channel_tones and toned == "1" and tone.isdigit():
-        contents.tone = int(tone)
-    if int(hertz) and not (mode in panel.design.modes and _tune(panel, contents, int(hertz))):
-        return False
-    if side == "1" and (int(channel), 0) not in panel.channels:
-        return False
-    panel.store(int(channel), int(side), contents)
-    return True
-
-
 @_command(r"SC([01])")
 def _scan(panel: Panel, on: str) -> bool:
     panel.scanning = on == "1"
@@ -169,9 +175,10 @@ def _reset(panel: Panel, depth: str) -> bool:
     return True
 
 
-@_command(r"AC.([01])([01])")
-def _tuner(panel: Panel, in_line: str, tuning: str) -> bool:
-    if tuning > in_line:
+@_command(r"AC(.)([01])([01])")
+def _tuner(panel: Panel, first: str, in_line: str, tuning: str) -> bool:
+    is_news = (in_line == "1", tuning == "1") != (panel.tuner_in, "tuner" in panel.keyed_by)
+    if tuning > in_line or (panel.design.strict_tuner and (first > tuning or not is_news)):
         return False
     panel.tuner_in = in_line == "1"
     panel.key("tuner", tuning == "1")
@@ -180,7 +187,7 @@ def _tuner(panel: Panel, in_line: str, tuning: str) -> bool:
 
 @_command(r"AT1")
 def _start_tuner(panel: Panel) -> bool:
-    return _tuner(panel, "1", "1")
+    return _tuner(panel, " ", "1", "1")
 
 
 @_command(r"PB([0-4])")

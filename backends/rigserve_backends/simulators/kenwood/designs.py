@@ -27,7 +27,11 @@ class Design:
     rit_limit: int = 9990
     rit_step: int = 10
     channels: int = 100
-    channel_tones: bool = False
+    channel_tones: Mapping[int, int] = field(default_factory=dict)
+    """By number. Empty where channels hold no tone."""
+    channel_form: Literal["short", "long", "long with shift", "paired"] = "short"
+    filter_menus: Mapping[str, str] = field(default_factory=dict)
+    """By kind of mode, the register that chooses between the filters "cuts" and "width"."""
     bank: str = " "
     """What `IF` shows before a two-digit channel."""
     report_settings: str = "01"
@@ -39,7 +43,14 @@ class Design:
     all_meters_at_once: bool = False
     key_forms: str = ""
     """The digits that may follow `TX`."""
-    keyer: Literal["padded", "padded, stoppable", "unpadded"] = "padded"
+    keyer: Literal["padded", "padded, stoppable", "padded or not", "unpadded"] = "padded"
+    limits_power: bool = False
+    strict_tuner: bool = False
+    """`AC` refuses a 1 as its first digit, but for tuning, and a set that changes nothing."""
+    sub_receiver: bool = False
+    flagship_forms: bool = False
+    two_bands: bool = False
+    """VFO B is a receiver of its own."""
     echoes_sets: bool = False
     elecraft_forms: bool = False
     band_change_time: float = 0.0
@@ -55,7 +66,8 @@ _EXTRAS = "AI UP DN MC MR MW SC"
 _RIT = "RC RU RD"
 _TWO_VFOS = f"FA FB FR FT ID IF MD RX TX {_EXTRAS} {_RIT} SM RM"
 _DSP = f"{_TWO_VFOS} AC BY KY PS SR"
-_MODERN = _DSP.replace(" MR MW", "") + " BU BD"
+_MODERN = f"{_DSP} BU BD"
+_FLAGSHIP = f"FA FB ID RX TX AI {_RIT} RF SM RM AC KY PS SR FV OM TB PB"
 
 _BARGRAPH: dict[Level, Dial] = {
     Level.STRENGTH: through((0, -54), (15, 0), (22, 30), (30, 66)),
@@ -96,7 +108,7 @@ _TS950 = Design(
     ((100, 30_000),),
     registers.TS850,
     filters.CRYSTAL,
-    channel_tones=True,
+    channel_tones=registers.OLD_TONES,
     dials=_BARGRAPH | _TX_METERS,
 )
 _TS450 = replace(_TS950, identity=10, modes="12345679", kilohertz=((500, 30_000),), rit_limit=2200)
@@ -107,7 +119,7 @@ _TS870 = Design(
     ((100, 30_000),),
     registers.TS870,
     filters.TS870,
-    channel_tones=True,
+    channel_tones=registers.OLD_TONES,
     report_settings="012",
     era="nineties",
     dials=_BARGRAPH | _TX_METERS | {Level.STRENGTH: lambda count: 3.6 * count - 54},
@@ -124,18 +136,23 @@ _TS570 = replace(
     dials={
         Level.STRENGTH: through((0, -54), (9, 0), (15, 60)),
         Level.RFPOWER_METER: lambda count: count / 15,
+        Level.SWR: lambda count: 150 if count == 15 else (15 + count) / (15 - count),
     },
 )
 _TS2000 = Design(
     19,
-    _MODERN,
+    f"{_MODERN} DC FC OI SA",
     "12345679",
-    ((300, 60_000), (142_000, 152_000), (420_000, 450_000)),
+    ((300, 60_000), (142_000, 152_000), (420_000, 450_000), (1_240_000, 1_300_000)),
     registers.TS2000,
     filters.TS2000,
     resolution=1,
     rit_limit=20_000,
     channels=300,
+    channel_tones=registers.OLD_TONES,
+    channel_form="long with shift",
+    limits_power=True,
+    sub_receiver=True,
     report_settings="02",
     era="modern",
     status_form="long offset",
@@ -146,6 +163,10 @@ _TS2000 = Design(
 _TS480 = replace(
     _TS2000,
     identity=20,
+    commands=_MODERN,
+    sub_receiver=False,
+    channel_tones=registers.NEW_TONES,
+    channel_form="long",
     kilohertz=((100, 60_000),),
     registers=registers.TS480,
     filters=filters.TS480,
@@ -165,7 +186,9 @@ _TS480 = replace(
 _TS590 = replace(
     _TS480,
     identity=21,
-    commands=f"{_MODERN} DA FV",
+    commands=f"{_DSP} DA FV",
+    channels=110,
+    strict_tuner=True,
     kilohertz=((30, 60_000),),
     registers=registers.TS590,
     filters=filters.TS590,
@@ -180,6 +203,61 @@ _TS590 = replace(
     keyer="padded, stoppable",
     echoes_sets=True,
     firmware="2.04",
+)
+_TS590SG = replace(
+    _TS590,
+    identity=23,
+    registers=registers.TS590SG,
+    filters=filters.TS590SG,
+    filter_menus={"ssb": "EX0280000", "data": "EX0290000"},
+    channels=120,
+    strict_tuner=False,
+    firmware="1.04",
+)
+_FLAGSHIP_METERS: dict[Level, Dial] = {
+    Level.STRENGTH: through(
+        (0, -54), (3, -48), (11, -36), (19, -24), (27, -12), (35, 0), (48, 20), (59, 40), (70, 60)
+    ),
+    Level.ALC: through((0, 0), (35, 1)),
+}
+_TS890 = replace(
+    _TS590SG,
+    identity=24,
+    commands=f"{_FLAGSHIP} IF FR FT MD SF MV MN MA",
+    modes="12345679ABCDEF",
+    registers=registers.TS890,
+    filters=filters.TS890,
+    filter_menus={"ssb": "EX00611", "data": "EX00612"},
+    channel_tones=registers.ALL_TONES,
+    channel_form="paired",
+    meter_top=70,
+    dials=_FLAGSHIP_METERS
+    | _wattmeter((5, 5), (10, 10), (19, 25), (35, 50), (59, 100), (70, 150))
+    | {
+        Level.SWR: through((0, 1), (11, 1.5), (23, 2), (35, 3), (70, 10)),
+        Level.ID_METER: through((0, 0), (70, 20)),
+        Level.VD_METER: through((0, 0), (65, 15)),
+    },
+    keyer="padded or not",
+    flagship_forms=True,
+    firmware="1.13",
+)
+_TS990 = replace(
+    _TS890,
+    identity=22,
+    commands=f"{_FLAGSHIP} CB",
+    modes="12345679ABCDEFGHIJKLMN",
+    registers=registers.TS990,
+    filters=filters.TS990,
+    filter_menus={"ssb": "EX00607", "data": "EX00608"},
+    channels=0,
+    report_settings="02",
+    dials=_FLAGSHIP_METERS
+    | {
+        Level.SWR: through((0, 1), (7, 1.5), (36, 3), (43, 6), (70, 10)),
+        Level.RFPOWER_METER: lambda count: count / 70,
+    },
+    two_bands=True,
 )
 
 DESIGNS = {
@@ -225,7 +303,9 @@ DESIGNS = {
     "ts2000": _TS2000,
     "ts480": _TS480,
     "ts590s": _TS590,
-    "ts590sg": replace(_TS590, identity=23, registers=registers.TS590SG, firmware="1.04"),
+    "ts590sg": _TS590SG,
+    "ts890s": _TS890,
+    "ts990s": _TS990,
     "k2": Design(
         17,
         f"FA FB FR FT ID IF MD RX TX AI UP DN {_RIT} SM KY TQ",

@@ -19,11 +19,12 @@ def answer(panel: Panel, read: str) -> str | None:
             "FW": f"{hertz:04}{positions['FW']}0",
             "GT": f"{numbers['GT']:03}1",
             "NB": f"{numbers['NB']}0",
-            "PC": f"{numbers['PC'] * 10:03}0",
+            "PC": f"{panel.high_power:03}1" if panel.high_power else f"{numbers['PC']:03}0",
         }
     else:
         wide = hertz if kind == "cw" else int(positions["FW"] == 1)
-        forms = {"FW": f"{wide:04}", "NB": f"{numbers['NB'] > 0:d}"}
+        watts = panel.high_power or numbers["PC"] // 10
+        forms = {"FW": f"{wide:04}", "PC": f"{watts:03}", "NB": f"{numbers['NB'] > 0:d}"}
     return read + forms[read] if read in forms else None
 
 
@@ -40,7 +41,15 @@ def carry_out(panel: Panel, command: str) -> bool | None:
             return False
         positions["FW"] = int(command[-1])
     elif re.fullmatch(r"PC(0\d\d|1[0-4]\d|150)0?", command) and _is_extended(panel):
-        numbers["PC"] = int(command[2:5]) // 10
+        numbers["PC"], panel.high_power = int(command[2:5]), None
+    elif re.fullmatch(r"PC(0[1-9]\d|10\d|110)1", command) and _is_extended(panel):
+        if not panel.high_power:  # this one has no amplifier
+            return False
+        panel.high_power = int(command[2:5])
+    elif re.fullmatch(r"PC\d{3}", command):
+        if int(command[2:]) > 15:
+            return False
+        numbers["PC"] = int(command[2:]) * 10
     else:
         return None
     return True

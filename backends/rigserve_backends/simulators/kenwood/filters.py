@@ -29,6 +29,7 @@ _KINDS = {
     "fsk": (Mode.RTTY, Mode.RTTYR),
     "am": (Mode.AM, Mode.PKTAM),
     "fm": (Mode.FM, Mode.PKTFM),
+    "psk": (Mode.PSK, Mode.PSKR),
 }
 KIND_OF = {mode: kind for kind, modes in _KINDS.items() for mode in modes}
 
@@ -36,7 +37,7 @@ KIND_OF = {mode: kind for kind, modes in _KINDS.items() for mode in modes}
 def width_of(kind: str, controls: Mapping[str, Control], numbers: Mapping[str, int]) -> int:
     by_role = {control.role: control.hertz[numbers[name]] for name, control in controls.items()}
     if "high cut" in by_role:
-        return by_role["high cut"] - by_role["low cut"]
+        return by_role["high cut"] - by_role.get("low cut", 0)
     return by_role.get("width", {"am": 6000, "fm": 12000}.get(kind, 2400))
 
 
@@ -57,7 +58,7 @@ def _slope(highs: Sequence[int], high: int, lows: Sequence[int], low: int) -> di
 
 
 _BANK = {2: 12000, 3: 6000, 5: 6000, 7: 2700, 9: 500, 10: 250}
-_PAIRS = {a * 1000 + b: min(_BANK[a], _BANK[b]) for a in _BANK for b in _BANK}
+_PAIRS = {a * 1000 + b: min(_BANK[a], _BANK[b]) for a in _BANK for b in _BANK if b != 10}
 CRYSTAL: Filters = {
     kind: {"FL": Control("other" if kind == "fm" else "width", 6, _PAIRS, code * 1001)}
     for kind, code in {"ssb": 7, "cw": 9, "fsk": 7, "am": 5, "fm": 2}.items()
@@ -109,6 +110,47 @@ TS590: Filters = {
         "SL": Control("width", 2, dict(enumerate(_MORSE_590)), 13),
         "SH": Control("other", 2, dict(enumerate([*range(1000, 2200, 100), 2210])), 5),
     },
+}
+
+TS590SG: Filters = {**TS590, "cuts": TS590["ssb"], "width": TS590["data"]}
+
+
+def _counted(
+    role: Literal["width", "high cut", "low cut", "other"],
+    start: int,
+    hertz: Sequence[int],
+    digits: int = 2,
+) -> Control:
+    return Control(role, digits, dict(enumerate(hertz)), hertz.index(start))
+
+
+_NARROW_890 = [50, 80, *range(100, 550, 50)]
+TS890: Filters = {
+    "cuts": {
+        "SL0": _counted("low cut", 200, [0, 50, *range(100, 2100, 100)]),
+        "SH0": _counted("high cut", 2600, [*range(600, 3100, 100), 3400, 4000, 5000], 3),
+    },
+    "width": {
+        "SL0": _counted("width", 2400, [*_NARROW_890, *range(600, 3100, 100)]),
+        "SH0": _counted("other", 1500, range(50, 2550, 50), 3),
+    },
+    "cw": {"SL0": _counted("width", 500, [*_NARROW_890, *range(600, 1100, 100), 1500, 2000, 2500])},
+    "fsk": {"SL0": _counted("width", 500, [*range(250, 550, 50), 1000, 1500])},
+    "am": {
+        "SL0": _counted("low cut", 0, range(0, 400, 100)),
+        "SH0": _counted("high cut", 5000, [*range(2000, 3100, 100), 3500, 4000, 5000], 3),
+    },
+}
+# The digit for the band follows these names.
+TS990: Filters = {
+    "cuts": _slope(_HIGHS, 2600, _LOWS, 200),
+    "width": {
+        **TS590["data"],
+        "SL": _counted("width", 2400, [*_MORSE_590[:-1], *range(2200, 3200, 200)]),
+    },
+    "cw": {"SL": _counted("width", 500, _MORSE_590)},
+    "fsk": {"SL": _counted("width", 500, [250, 300, 400, 500, 1000, 1500])},
+    "am": {"SH": _counted("high cut", 5000, _AM_HIGHS)},
 }
 
 # A K2's owner chooses these widths.

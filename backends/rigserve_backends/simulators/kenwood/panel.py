@@ -8,10 +8,12 @@ from ...items import AnyItem
 from ...vocabulary import Func, Level, MemoryChannel, Mode, Ptt, Split, Vfo
 from .designs import Design
 from .filters import KIND_OF, Control, width_of
-from .registers import OLD_TONES
+from .registers import Register
 
 _MODES = dict(enumerate([Mode.LSB, Mode.USB, Mode.CW, Mode.FM, Mode.AM, Mode.RTTY, Mode.CWR], 1))
-_MODES[9] = Mode.RTTYR
+_MODES |= {9: Mode.RTTYR, 10: Mode.PSK, 11: Mode.PSKR}
+_MODES |= dict(enumerate([Mode.PKTLSB, Mode.PKTUSB, Mode.PKTFM, Mode.PKTAM] * 3, 12))
+MODE_CODES = "0123456789ABCDEFGHIJKLMN"
 WITH_DATA = {1: Mode.PKTLSB, 2: Mode.PKTUSB, 4: Mode.PKTFM, 5: Mode.PKTAM}
 VFOS = (Vfo.A, Vfo.B, Vfo.MEM)
 _METER_KEYS = (0, 1, 2, 4)
@@ -28,6 +30,9 @@ class Tuned:
     data: bool = False
     skip: bool = False
     tone: int = 0
+    """In tenths of a hertz."""
+    frame: str = ""
+    """A channel with a name, as it was written, from its frequency on."""
     filters: dict[str, dict[str, int]] = field(default_factory=dict)
 
 
@@ -41,6 +46,13 @@ class Panel:
         self.needles = dict.fromkeys(Level, 0)
         self.keyed_by: set[str] = set()
         """Whatever holds it in transmit."""
+        self.sub = Tuned(145_500_000, 4)
+        self.keys_sub = self.controls_sub = False
+        self.satellite = "0010000"
+        """The digits of `SA`."""
+        self.meters_on: set[int] = set()
+        self.high_power: int | None = None
+        """Watts, while a K2/100 is in its high range."""
         self.standby = False
         self.busy = False
         self.reset_vfos()
@@ -95,7 +107,34 @@ class Panel:
         return self.transmit_vfo if self.keyed_by else self.receive_vfo
 
     @property
+    def in_satellite_mode(self) -> bool:
+        return self.satellite[0] == "1"
+
+    @property
     def display(self) -> Tuned:
+        """What mode and filter commands reach."""
+        return self.side(controlled=True)
+
+    @property
+    def sending(self) -> Tuned:
+        """What PTT keys."""
+        if self.in_satellite_mode:
+            return self.vfos[Vfo.B]
+        if self.keys_sub:
+            return self.sub
+        if self.receive_vfo is Vfo.MEM and self.split:
+            return self.channels[self.channel, 1]
+        return self.vfos[self.transmit_vfo]
+
+    def side(self, *, controlled: bool) -> Tuned:
+        """The receiver that the panel controls, or the other."""
+        if self.in_satellite_mode:
+            controls_downlink = self.satellite[2] != self.satellite[3]
+            return self.vfos[Vfo.A if controls_downlink == controlled else Vfo.B]
+        if self.controls_sub == controlled:
+            return self.sub
+        if self.design.two_bands or self.keys_sub:
+            return self.vfos[self.receive_vfo]
         if self.keyed_by and self.receive_vfo is Vfo.MEM and self.split:
             return self.channels[self.channel, 1]
         return self.vfos[self.vfo_in_use]
@@ -108,11 +147,22 @@ class Panel:
     def filter_of(self, tuned: Tuned) -> tuple[str, dict[str, Control], dict[str, int]]:
         """The kind of mode, its controls, and where they stand."""
         kind = KIND_OF[self.mode_of(tuned) or Mode.USB]
+        if menu := self.design.filter_menus.get(kind):
+            kind = ("cuts", "width")[self.numbers[menu]]
         if kind == "data" and kind not in self.design.filters:
             kind = "ssb"
         controls = dict(self.design.filters.get(kind, {}))
+        if self.design.two_bands:
+            band = int(tuned is self.vfos[Vfo.B])
+            controls = {f"{name}{band}": control for name, control in controls.items()}
         starts = {name: control.start for name, control in controls.items()}
         return kind, controls, tuned.filters.setdefault(kind, starts)
+
+    def reaches(self, register: Register) -> bool:
+        return KIND_OF[self.mode_of(self.display) or Mode.USB] in register.kinds
+
+    def shift_of(self, register: Register) -> int:
+        return int(self.numbers.get(register.raised_by) == 1)
 
     def needle(self, level: Level) -> int:
         level = _SHARES_A_NEEDLE.get(level, level)
@@ -137,11 +187,13 @@ class Panel:
             self.mode_of(listening),
             tx_frequency=sending.hertz if split else None,
             tx_mode=self.mode_of(sending) if split else None,
-            tone=OLD_TONES.get(listening.tone, 0),
+            tone=listening.tone,
             skip=listening.skip,
         )
 
     def observe(self, item: AnyItem) -> Any:
+        if item is items.LEVEL[Level.RFPOWER] and self.high_power:
+            return self.high_power / 100
         for name, register in self.design.registers.items():
             if register.item is item:
                 return register.values[self.numbers[name]]
@@ -149,9 +201,11 @@ class Panel:
             if key is item and item.meter:
                 return self._reading(level, self.needle(level))
         sending = self.channels.get((self.channel, 1)) or self.channels.get((self.channel, 0))
+        vfo, split = self._selection()
         truths: dict[AnyItem, Any] = {
-            items.VFO: self.receive_vfo,
-            items.SPLIT: Split(self.split, self.transmit_vfo),
+            items.VFO: vfo,
+            items.SPLIT: split,
+            items.FUNC[Func.SATMODE]: self.in_satellite_mode,
             items.PTT: Ptt.ON if self.keyed_by else Ptt.OFF,
             items.POWER: not self.standby,
             items.RIT: self.offset,
@@ -165,11 +219,24 @@ class Panel:
             items.TUNER_RUNNING: "tuner" in self.keyed_by,
             items.LEVEL[Level.METER]: _METER_KEYS[self.meter],
         }
-        for vfo, tuned in self.vfos.items():
+        for vfo, tuned in self._dials.items():
             truths[items.FREQ[vfo]] = tuned.hertz
             truths[items.MODE[vfo]] = self.mode_of(tuned)
             truths[items.WIDTH[vfo]] = width_of(*self.filter_of(tuned))
         return truths[item]
+
+    @property
+    def _dials(self) -> dict[Vfo, Tuned]:
+        return self.vfos | ({Vfo.C: self.sub} if self.design.sub_receiver else {})
+
+    def _selection(self) -> tuple[Vfo, Split]:
+        if self.in_satellite_mode:
+            return Vfo.A, Split(True, Vfo.B)
+        if self.controls_sub or self.keys_sub:
+            vfo = Vfo.C if self.controls_sub else self.receive_vfo
+            transmit = Vfo.C if self.keys_sub else self.transmit_vfo
+            return vfo, Split(vfo is not transmit, transmit)
+        return self.receive_vfo, Split(self.split, self.transmit_vfo)
 
     def operate(self, item: AnyItem, value: Any) -> None:
         self.observe(item)  # raises for an item that this radio lacks
@@ -182,7 +249,7 @@ class Panel:
             if key is item and item.meter:
                 self._deflect(level, value)
                 return
-        for vfo, tuned in self.vfos.items():
+        for vfo, tuned in self._dials.items():
             if item is items.FREQ[vfo]:
                 tuned.hertz = value - value % self.design.resolution
             elif item is items.MODE[vfo]:
@@ -195,7 +262,12 @@ class Panel:
         self._press(item, value)
 
     def _press(self, item: AnyItem, value: Any) -> None:
-        if item is items.VFO:
+        if item is items.FUNC[Func.SATMODE]:
+            self.satellite = f"{value:d}{self.satellite[1:]}"
+        elif item is items.VFO and value is Vfo.C:
+            self.keys_sub = self.controls_sub = True
+        elif item is items.VFO:
+            self.keys_sub = self.controls_sub = False
             self.select(value, self.split and self.receive_vfo is not Vfo.MEM)
         elif item is items.SPLIT:
             self.select(value.tx.other if value.on else self.receive_vfo, value.on)
@@ -234,7 +306,7 @@ class Panel:
     def _choose_mode(self, tuned: Tuned, mode: Mode) -> None:
         has_data = {"DA", "DT"} & set(self.design.commands.split())
         for data in (False, True) if has_data else (False,):
-            for code in map(int, self.design.modes):
+            for code in map(MODE_CODES.index, self.design.modes):
                 if self.mode_of(Tuned(mode=code, data=data)) is mode:
                     tuned.mode, tuned.data = code, data
                     return

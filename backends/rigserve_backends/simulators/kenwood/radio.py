@@ -1,7 +1,6 @@
 """A simulated Kenwood as its serial port sees it."""
 
 import contextlib
-import re
 from collections.abc import Iterator
 from typing import Literal, TypeVar
 
@@ -12,7 +11,7 @@ from ...changes import Changes
 from ...items import Item
 from ...vocabulary import Ptt
 from ..device import SimulatedRadio
-from . import answers
+from . import answers, channels
 from .commands import carry_out
 from .designs import Design
 from .panel import Panel
@@ -24,7 +23,8 @@ _KEYER_BUFFER = 48
 _PIECE = 24
 _STATUS_PERIOD = 1.5
 _SECONDS_ON_AIR = {"tuner": 2.0, "playback": 3.0}
-_RETUNES = ("FA", "FB", "FN", "FR", "FT", "SP", "MD")
+_AFTER_BAND_CHANGE = ("IF", "FA", "FB", "FR", "FT", "PA", "RA", "AN", "GT", "FW", "NB")
+_RETUNES = ("FA", "FB", "FN", "FR", "FT", "SP", "MD", "OM", "SF", "CB", "TB")
 
 
 class KenwoodRadio(SimulatedRadio):
@@ -38,8 +38,10 @@ class KenwoodRadio(SimulatedRadio):
         """What becomes of frequency, VFO, split and mode commands while it transmits."""
         self.answers_in_standby = True
         """To `ID` and `PS`. Otherwise it sleeps, and the first command only wakes it."""
-        self.rx_stops_everything = True
+        self.rx_stops_everything = not design.elecraft_forms
         """`RX` also ends tuning, playback and Morse."""
+        self.keys_padding = False
+        """Blanks at the end of Morse text are keyed as a word gap, as from the TS-590S on."""
         self.channel_filler = " "
         """What stands in the two unused bytes of a memory frame; empty for the short form."""
         self.auto_information = 0
@@ -110,7 +112,7 @@ class KenwoodRadio(SimulatedRadio):
                     self._say("RX" if keyed else "TX0")
                 after = answers.parameters(panel)
                 self._say(*(frame for name, frame in after.items() if before.get(name) != frame))
-                if panel.offset != offset:
+                if panel.offset != offset and "IF" in self.design.commands:
                     self._say(answers.status(panel))
         else:
             yield
@@ -148,6 +150,9 @@ class KenwoodRadio(SimulatedRadio):
             changed_band = command[:2] == "FA" and band != self.panel.display.hertz // 2_000_000
             if changed_band and self.design.band_change_time:
                 self._busy_until = anyio.current_time() + self.design.band_change_time
+                if self.auto_information:
+                    for read in _AFTER_BAND_CHANGE:
+                        self._say(*answers.answer(self.panel, read))
 
     def _take_in_standby(self, command: str) -> None:
         listening, self._awake = self._awake or self.answers_in_standby, True
@@ -165,9 +170,8 @@ class KenwoodRadio(SimulatedRadio):
                 return [f"AI{self.auto_information}"]
             if command == "KY":
                 return [f"KY{len(self.unsent) > _KEYER_BUFFER - _PIECE:d}"]
-            filler = self.channel_filler
-            if found := re.fullmatch(rf"MR([01]){'.' * len(filler)}(\d\d)", command):
-                return [answers.channel(self.panel, int(found[1]), int(found[2]), filler)]
+            if frame := channels.answer(self.panel, command, self.channel_filler):
+                return [frame]
         return answers.answer(self.panel, command)
 
     def _obey(self, command: str) -> bool:
@@ -194,23 +198,29 @@ class KenwoodRadio(SimulatedRadio):
             self._set_standby(rest == "0")
         elif name == "KY":
             return self._load_keyer(rest)
-        elif name == "MW" and len(command) != 21 + 2 * len(self.channel_filler):
-            return False
+        elif name in ("MW", "MA"):
+            return channels.store(panel, command, self.channel_filler)
         else:
             return carry_out(panel, command)
         return True
 
     def _load_keyer(self, parameter: str) -> bool:
-        keyer, text = self.design.keyer, parameter[1:]
-        if parameter == "0" and keyer == "padded, stoppable":
+        keyer, form, text = self.design.keyer, parameter[:1], parameter[1:]
+        is_padded = keyer != "unpadded" and (form, keyer) != ("2", "padded or not")
+        can_stop = keyer in ("padded, stoppable", "padded or not")
+        if (parameter == "0" and can_stop) or ("@" in text and self.design.elecraft_forms):
             self.unsent = ""
         else:
-            fits = len(text) <= _PIECE if keyer == "unpadded" else len(text) == _PIECE
-            if parameter[:1] != " " or not fits or len(self.unsent) > _KEYER_BUFFER - _PIECE:
+            fits = len(text) == _PIECE if is_padded else len(text) <= _PIECE
+            is_known = form == " " or (form, keyer) == ("2", "padded or not")
+            if not (is_known and fits) or len(self.unsent) > _KEYER_BUFFER - _PIECE:
                 return False
-            text = text if keyer == "unpadded" else text.strip()
-            self.morse += text
-            self.unsent += text
+            if is_padded:
+                keys_padding = keyer != "padded" or self.keys_padding
+                text = text.strip() + " " * (keys_padding and text.endswith(" "))
+            if self.panel.numbers.get("break-in", 1) or self.panel.keyed_by:
+                self.morse += text
+                self.unsent += text
         self.panel.key("keyer", bool(self.unsent))
         return True
 
