@@ -11,6 +11,7 @@ from rigserve_backends.errors import ConfigError, RigError
 SUBCOMMANDS = {
     "ports": ("", "list the serial ports"),
     "probe": ("PORT", "find out which radio is on a port"),
+    "doctor": ("...", "read everything from a radio, and say what does not work"),
     "check": ("FILE", "check a station file"),
     "simulate": ("MODEL", "offer a simulated radio to another program"),
     "antenna": ("...", "command the antenna of a running rigserve"),

@@ -91,6 +91,15 @@ class Link:
     def is_open(self) -> bool:
         return self._port is not None
 
+    def wrap_ports(self, wrap: Callable[[Port], Port]) -> None:
+        """From the next opening on, use the port through what `wrap` makes of it."""
+        opener = self._opener
+
+        async def open_wrapped() -> Port:
+            return wrap(await opener())
+
+        self._opener = open_wrapped
+
     async def tried(self) -> None:
         """Wait until the port is open, has failed to open, or is not wanted."""
         await self.changes.wait_for(lambda: self.is_open or self.error or not self._wanted)
