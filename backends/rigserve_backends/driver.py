@@ -52,6 +52,9 @@ class Driver:
     bus_address: int | None = None
     """What tells this radio from others on the same port."""
 
+    selects_meters = True
+    """Reading SWR, ALC or compression may put that meter on the radio's display."""
+
     keys_during_polls = False
     """A key need not wait for a read under way, if that read is cancelled first."""
 

@@ -172,7 +172,7 @@ class Examiner:
         else:
             step.skipped = "there is no such item"
             return
-        if item in _SELECTED_METERS and getattr(driver, "selects_meters", True):
+        if item in _SELECTED_METERS and driver.selects_meters:
             if self._meter_found is None or _SHOWN_METER not in driver.setters:
                 step.skipped = "it might change the display"
                 return
