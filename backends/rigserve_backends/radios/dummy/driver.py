@@ -68,6 +68,8 @@ def _at_once(work: Callable[..., object]) -> Callable[..., Awaitable[object]]:
 class DummyDriver(Driver):
     """A radio with no port, which remembers whatever it is told."""
 
+    selects_meters = False
+
     def __init__(self) -> None:
         super().__init__(SPECS)
         self._channels: dict[int, MemoryChannel] = {}

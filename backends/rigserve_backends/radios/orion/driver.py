@@ -46,6 +46,8 @@ _METERS = (Level.STRENGTH, Level.RAWSTR, Level.SWR, Level.RFPOWER_METER, Level.R
 class OrionDriver(VfoControlDriver):
     """Drives an Orion or Eagle: adds PTT, meters, settings and memories to its VFO control."""
 
+    selects_meters = False
+
     def __init__(self, profile: Profile, link: Link, timing: Timing) -> None:
         super().__init__(profile, link, timing)
         self._keyer = Keyer(self._protocol)

@@ -45,6 +45,8 @@ _KEY_REPEAT = Item[None]("repeat of the key")
 class BinaryDriver(Driver):
     """Drives a Jupiter, an Omni VII or an Argonaut V, as its `Profile` says."""
 
+    selects_meters = False
+
     def __init__(self, profile: Profile, link: Link, timing: Timing) -> None:
         self._protocol = protocol = BinaryProtocol(profile, link, timing, self._restarted)
         super().__init__(profile.specs, protocol.exchanger.health, protocol.queries)
