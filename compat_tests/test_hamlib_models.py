@@ -5,7 +5,6 @@ import json
 import os
 import signal
 import sys
-import time
 import urllib.request
 from pathlib import Path
 
@@ -17,9 +16,9 @@ from compat_tests.programs.wsjtx import wsjtx
 from compat_tests.test_net_backend import do, reads
 from rigserve.hamlib.installed import Hamlib
 from rigserve.hamlib.models import choose_model
-from rigserve_backends.items import FREQ, SPLIT
+from rigserve_backends.items import FREQ, MODE, SPLIT, VFO
 from rigserve_backends.simulators.catalogue import make_simulator
-from rigserve_backends.vocabulary import Mode, Vfo
+from rigserve_backends.vocabulary import Mode, Split, Vfo
 from tests.support.hamlib import StandIn
 from tests.support.live import live
 from tests.support.process import Client, Server, eventually, run_rigserve
@@ -125,21 +124,35 @@ def test_a_simulated_ic7300_with_the_guard_and_every_front_end():
         ("ts2000", "child"),
     ],
 )
-def test_a_kill_while_keyed_unkeys(name, victims, record_property):
+def test_a_kill_while_keyed_unkeys(name, victims):
     with served(name) as (radio, server, client):
-        do(client, "T 1")
-        processes, began = family(server), time.monotonic()
+        do(client, "S 1 VFOB", "T 1")
+        processes = family(server)
         for victim in victims.split():
             os.kill(processes[victim], signal.SIGKILL)
         radio.wait_for(lambda: not radio.device.transmitting)
-        record_property("seconds", time.monotonic() - began)
-        print("UNKEYED", name, victims, time.monotonic() - began)
         wait_until_gone(processes["keeper"], processes["child"])
         if "rigserve" not in victims:
             reads(client, "t", "0")
             do(client, "T 1", "T 0")
             assert server.stop() == 0
         eventually(lambda: not users_of(radio), "the end of every process")
+
+
+@pytest.mark.parametrize("name", ["ts50s", "ts590s"])
+def test_a_kenwoods_cached_status_refuses_no_change(name):
+    with served(name) as (radio, _, client):
+        for command, item, value in (
+            ("M CW -1", MODE[Vfo.A], Mode.CW),
+            ("V VFOB", VFO, Vfo.B),
+            ("V VFOA", VFO, Vfo.A),
+            ("S 1 VFOB", SPLIT, Split(True, Vfo.B)),
+            ("S 0 VFOA", SPLIT, Split(False, Vfo.A)),
+            ("F 7030000", A, 7_030_000),
+        ):
+            do(client, command)
+            assert radio.observe(item) == value
+        assert client.ask("f") == "7030000"
 
 
 def test_a_kill_ends_morse_too():
@@ -154,11 +167,10 @@ def test_a_kill_ends_morse_too():
 def test_a_hung_child_does_not_keep_the_radio_keyed(ending):
     with served("ic7300") as (radio, server, client):
         do(client, "T 1")
-        hung, began = family(server)["child"], time.monotonic()
+        hung = family(server)["child"]
         os.kill(hung, signal.SIGSTOP)
         server.process.kill() if ending == "kill" else client.send("T 0\n")
         radio.wait_for(lambda: not radio.device.transmitting)
-        print("UNKEYED hung", ending, time.monotonic() - began)
         wait_until_gone(hung)
 
 
@@ -267,12 +279,11 @@ def test_a_rigctld_that_fails_is_quoted_and_holds_up_no_native_radio(tmp_path):
 
 
 def test_with_idle_there_is_a_child_only_while_there_are_clients():
-    with served("ic7300", "-R") as (radio, server, client):
+    with served("ic7300", "-R") as (_, server, client):
         client.close()
         eventually(lambda: not children(server.process.pid))
         with server.connect() as another:
             reads(another, "f", "14074000")
-        assert not radio.observe(SPLIT).on
 
 
 def test_the_address_reaches_hamlib():

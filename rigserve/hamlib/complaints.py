@@ -12,11 +12,14 @@ MAX_LINE = 300
 BURST = 10
 """Different complaints that are logged in one `PERIOD`. None is logged twice in it."""
 PERIOD = 600.0
+_QUOTE = 25
+"""The most lines in a quotation, so that one without an end hides nothing for long."""
 
+_QUOTE_OPENS = re.compile(r" with '(?!.*')|(?<=: error) = ")
 _TRACE = re.compile(
     r"""\w\.c\(\d+\) | ^[\s*]*\d*: | \b(called|entered|returning)\b  # the calls it makes
     | ^[0-9a-f]{4}\ \  | ^\W*$  # bytes, or nothing
-    | ^rig_\w+_cache | ptt=\d$  # remarks that it ranks as errors""",
+    | ^rig_\w+_cache | ptt=\d$ | ^Connection\ (opened|closed)  # remarks that it ranks as errors""",
     re.VERBOSE,
 )
 
@@ -37,10 +40,10 @@ class Complaints:
         self._name = name
         self._seen: set[str] = set()
         self._resets_at = -math.inf
-        self._in_quote = False
+        self._quoted_lines = 0
 
     async def follow(self, stream: trio.abc.ReceiveStream) -> None:
-        self.last_words, self._in_quote, rest = "", False, b""
+        self.last_words, self._quoted_lines, rest = "", 0, b""
         async for data in stream:
             *lines, rest = (rest[:MAX_LINE] + data).split(b"\n")
             for line in lines:
@@ -49,12 +52,12 @@ class Complaints:
 
     def _take(self, line: str) -> None:
         # Hamlib 4.5 quotes its last 20 lines of trace where it means to name an error.
-        quoted = self._in_quote
-        if line.startswith("'") or line.endswith(" '"):
-            self._in_quote = line.endswith(" '")
-        words = "" if quoted else last_words(line).removesuffix(" with '")
+        opening = _QUOTE_OPENS.search(line)
+        words = last_words(line[: opening.start()] if opening else line)
         self.last_words = words or self.last_words
-        if words and self._is_news(words):
+        quoted = self._quoted_lines > 0
+        self._quoted_lines = _QUOTE if opening else 0 if line[:1] == "'" else self._quoted_lines - 1
+        if words and not quoted and self._is_news(words):
             log.warning("%s: Hamlib says: %s", self._name, words)
         elif line:
             log.log(TRACE, "%s: Hamlib says: %s", self._name, line[:MAX_LINE])

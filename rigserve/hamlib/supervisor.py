@@ -23,7 +23,7 @@ START_TIMEOUT = 60.0
 """Seconds for rigctld to begin listening. It first waits out all its questions to the radio."""
 START_EVERY = 2.0
 """Least seconds between starts that do not reach the radio. Each makes RTS and DTR twitch."""
-FIRST_CHANCE = 15.0
+FIRST_CHANCE = 10.0
 """Seconds that a rigctld gets to bring the radio online."""
 SECOND_CHANCE = 2.0
 """Seconds that it gets to bring it back. Some never do, once the radio has been off."""
@@ -164,18 +164,23 @@ class RigctldSupervisor:
     async def _watch(self, port: _ChildPort) -> str | None:
         """Why this rigctld must go. None once it has gone by itself."""
         radio, mirror = self._radio, self._radio.mirror
-        limit, unkey_since, proven = trio.current_time() + FIRST_CHANCE, math.inf, False
+        opened_at, well_at, unkey_since = trio.current_time(), math.inf, math.inf
+        last_outage = mirror.outage
         while self.link.is_open and self._port is port:
-            now = trio.current_time()
-            if mirror.outage is None:
-                proven, self._switch_on, self._next_start = True, False, -math.inf
-            if mirror.outage is None or isinstance(mirror.outage, PoweredOff):
-                limit = now + SECOND_CHANCE
-            unkey_since = min(unkey_since, now) if radio.unkey_pending else math.inf
-            if proven and radio.left_keyed and now > max(unkey_since, port.heard_at) + UNKEY_WAIT:
+            now, outage = trio.current_time(), mirror.outage
+            if outage is None:
+                self._switch_on, self._next_start = False, -math.inf
+            if outage is None or isinstance(outage, PoweredOff):
+                well_at = now
+            proven = well_at < math.inf
+            unkey_since = min(unkey_since, now) if radio.left_keyed else math.inf
+            if proven and now > max(unkey_since, port.heard_at) + UNKEY_WAIT:
                 return "Hamlib's rigctld holds up an unkey, and is replaced"
-            if now > limit or now > port.heard_at + HUNG_AFTER:
+            # A start can be long in succeeding, so it is cut short only as it fails once more.
+            failed = not proven and outage is not last_outage and now > opened_at + FIRST_CHANCE
+            if failed or now > min(well_at + SECOND_CHANCE, port.heard_at + HUNG_AFTER):
                 return "Hamlib's rigctld does not reach the radio, and is replaced"
+            last_outage = outage
             with trio.move_on_after(_LOOK_EVERY):
                 await (self.link.changes if proven else radio.changes).wait()
         return None

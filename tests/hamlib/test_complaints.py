@@ -12,6 +12,9 @@ read_string_generic(): Timed out 1.001 seconds after 0 chars, direct=1
 
 Communication timed out
 '
+rig_set_vfo: set_vfo VFOA failed with 'icom_transaction: cmd=0x07
+write_block(): TX 7 bytes, method=2
+'
 rig_get_cache(302): unknown vfo=otherVFO
 kenwood_open: no response from rig\r
 """
@@ -38,6 +41,13 @@ async def test_traces_and_repeats_are_left_out(caplog, autojump_clock):
     await trio.sleep(PERIOD)
     await hear(complaints, TIMED_OUT)
     assert caplog.messages == said * 2
+
+
+async def test_the_cause_after_a_trace_without_quotes_is_kept(caplog):
+    complaints = Complaints("hf")
+    await hear(complaints, b"rig_open: error = cmdstr = FA\nwrite_block(): TX 3\nIO error\n\n")
+    assert caplog.messages == ["hf: Hamlib says: rig_open: error"]
+    assert complaints.last_words == "IO error"
 
 
 async def test_a_flood_is_cut_short(caplog):

@@ -3,7 +3,7 @@
 import contextlib
 import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TypeVar
 
 import anyio
@@ -19,10 +19,13 @@ from .capabilities import Capabilities
 from .codec import CURRENT, Command, Event, Reply, parse_bool, parse_int
 from .polling import DIAL, MODES, OTHER_VFO_EVERY, POLLS, TRANSMIT_SIDE_EVERY
 from .protocol import Lacking, NetProtocol
+from .ptt import LOOK_AFTER, SETTLING
 
 T = TypeVar("T")
 
 _KEEP_WIDTH = -1
+_COARSEST_STEP = 100
+"""Hertz. A smaller change may be lost in a radio's rounding."""
 
 
 def tx_item(vfo: Vfo) -> Item[int]:
@@ -236,7 +239,6 @@ class VfoControl:
     @contextlib.contextmanager
     def _changing(self, *items: AnyItem) -> Iterator[None]:
         """Hamlib may have made a change that it reports as failed."""
-        self._state.expire(*items)
         try:
             yield
         except BaseException:
@@ -260,29 +262,46 @@ class VfoControl:
     async def _write_frequency(self, vfo: Vfo, frequency: int) -> None:
         command = self._set("freq", vfo, self._caps.targets_frequency, frequency)
         readable = vfo is self._current or self._by_name(vfo, self._caps.targets_frequency)
+        readable &= "get Frequency" in self._caps.can
+        before = self._state.get(FREQ[vfo])
+
+        def unchanged() -> bool:
+            now = self._state.get(FREQ[vfo])
+            return now is not None and now == before and abs(now - frequency) >= _COARSEST_STEP
+
         with self._changing(FREQ[vfo]):
             await self._protocol.do(command)
-            if not (
-                readable and "get Frequency" in self._caps.can and await self._read_back(FREQ[vfo])
-            ):
+            if not (readable and await self._read_back(FREQ[vfo], unchanged)):
                 self._state.store(FREQ[vfo], frequency)
 
-    async def _read_back(self, item: AnyItem) -> bool:
-        """Read what was just set. Gives whether the far end told it."""
-        self._state.expire(item)
-        await self._refresh(item)
-        return self._state.learnt_at(item) > -math.inf
+    async def _read_back(self, item: AnyItem, is_stale: Callable[[], bool] = lambda: False) -> bool:
+        """Read what was just set. Gives whether the far end told it.
+
+        Hamlib's Kenwood drivers answer from a cache that no set clears, so that is waited out.
+        """
+        settled_at = anyio.current_time() + (0 if self._caps.pushes else SETTLING)
+        while True:
+            self._state.expire(item)
+            await self._refresh(item)
+            told = self._state.learnt_at(item) > -math.inf
+            if not (told and is_stale() and anyio.current_time() < settled_at):
+                return told
+            await anyio.sleep(LOOK_AFTER)
 
     async def _write_mode(self, vfo: Vfo, mode: Mode, width: int = _KEEP_WIDTH) -> None:
         # Hamlib 3 lacks the newer spellings of the data modes, and 4 still reads the older.
         word = mode.name if mode in (Mode.PKTFM, Mode.PKTAM) else MODE_WORD[mode]
         before = self._state.get(MODE[vfo])
+
+        def unchanged() -> bool:
+            return mode is not before and self._state.get(MODE[vfo]) is before
+
         with self._changing(MODE[vfo], WIDTH[vfo]):
             await self._protocol.do(self._set("mode", vfo, self._caps.targets_mode, word, width))
-            if not ("get Mode" in self._caps.can and await self._read_back(MODE[vfo])):
+            if not ("get Mode" in self._caps.can and await self._read_back(MODE[vfo], unchanged)):
                 self._store_mode(vfo, word, None if width == _KEEP_WIDTH else width)
                 return
-        if mode is not before and self._state.get(MODE[vfo]) is before:
+        if unchanged():
             raise Rejected(f"{self._protocol.name} left the mode as it was")
 
     async def _write_width(self, vfo: Vfo, width: int) -> None:
@@ -294,22 +313,30 @@ class VfoControl:
             await self._write_mode(vfo, mode, width)
 
     async def _write_vfo(self, vfo: Vfo) -> None:
+        def unchanged() -> bool:
+            return self._current is not vfo
+
         with self._changing(VFO, SPLIT, DIAL, MODES):
             await self._protocol.do(Command("set_vfo", (VFO_WORD[vfo],)))
-            if not self._has_vfo_query or not await self._read_back(VFO):
+            if not self._has_vfo_query or not await self._read_back(VFO, unchanged):
                 self._assume(VFO, vfo)
             await self.read_all()
-        if self._current is not vfo:
+        if unchanged():
             raise Rejected(f"{self._protocol.name} left the VFO as it was")
 
     async def _write_split(self, split: Split) -> None:
         command = Command("set_split_vfo", (int(split.on), VFO_WORD[split.tx]), CURRENT)
+
+        def unchanged() -> bool:
+            return (self._split_tx is not None) != split.on
+
         with self._changing(VFO, SPLIT):
             await self._protocol.do(command)
             await self._refresh(VFO)
-            if not await self._read_back(SPLIT) or not self._tells_split:
+            told = await self._read_back(SPLIT, lambda: self._tells_split and unchanged())
+            if not (told and self._tells_split):
                 self._assume(SPLIT, split)
-        if (self._split_tx is not None) != split.on:
+        if unchanged():
             raise Rejected(f"{self._protocol.name} left split as it was")
         if (tx := self._split_tx) and self._state.get(tx_item(tx)) is None:
             with contextlib.suppress(QueryFailed):
