@@ -16,7 +16,7 @@ from compat_tests.programs.wsjtx import wsjtx
 from compat_tests.test_net_backend import do, reads
 from rigserve.hamlib.installed import Hamlib
 from rigserve.hamlib.models import choose_model
-from rigserve_backends.items import FREQ, MODE, SPLIT, VFO
+from rigserve_backends.items import FREQ, MODE, POWER, SPLIT, VFO
 from rigserve_backends.simulators.catalogue import make_simulator
 from rigserve_backends.vocabulary import Mode, Split, Vfo
 from tests.support.hamlib import StandIn
@@ -234,7 +234,7 @@ def test_an_orderly_stop_leaves_the_operators_over_alone():
 
 def test_a_radio_that_was_off_gets_a_new_child_on_a_new_port(tmp_path, rigctld):
     hamlib = StandIn(tmp_path, rigctld)
-    flags = ("--hamlib", hamlib.path, "-C", "auto_power_on=1,timeout=100,serial_handshake=None")
+    flags = ("--hamlib", hamlib.path, "-C", "timeout=100,serial_handshake=None")
     with served("ts870s", *flags) as (radio, server, client):
         do(client, "T 1", "T 0")  # although this Hamlib's -u says that there is no PTT
         radio.wire.faults.silent = True
@@ -245,9 +245,29 @@ def test_a_radio_that_was_off_gets_a_new_child_on_a_new_port(tmp_path, rigctld):
         reads(client, "f", "7030000")
         assert 0 < server.log.count("Hamlib says") <= 10
     first, second, *_ = hamlib.servings
+    assert "cache_timeout=0,poll_interval=0,multicast_data_addr=0.0.0.0," in " ".join(first)
     assert first[-4:-1] == second[-4:-1] == ["-T", "127.0.0.1", "-t"]
     assert first[-1] != second[-1]
-    assert ["auto_power_on=1" in " ".join(words) for words in (first, second)] == [True, False]
+
+
+def test_a_radio_in_standby_is_switched_on_although_hamlib_is_slow_then():
+    with served("ic7300", "-C", "retry=0", "-vvvv") as (radio, server, client):
+        do(client, "\\set_powerstat 0")
+        assert radio.device.standby
+        server.wait_for_log(r"(?s)set_powerstat 0.*Hamlib < b'get_freq: \w+\\nRPRT -")
+        assert "SYNC" not in server.log.partition("set_powerstat 0")[2]  # nothing was asked twice
+        do(client, "\\set_powerstat 1")
+        assert client.ask("f") == "14074000"
+
+
+def test_auto_power_on():
+    with simulated("ts870s") as radio:
+        radio.operate(POWER, False)
+        with (
+            Server(*flags_for(radio, "ts870s"), "-C", "auto_power_on=1") as server,
+            server.connect() as client,
+        ):
+            reads(client, "f", "14074000")
 
 
 def test_an_adapter_that_comes_late_and_goes():

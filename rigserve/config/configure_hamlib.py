@@ -48,7 +48,8 @@ def through_hamlib(
 
 
 def _passes(key: str) -> bool:
-    """Whether one of rigserve's keys is about the port. Those of the radio's sharing stay here."""
+    """Whether one of rigserve's keys is about the port. rigserve acts on the others itself:
+    with `auto_power_on`, each new rigctld would switch on a radio that was meant to be off."""
     return key in CONF and CONF[key].into is not RadioSettings and key not in _AS_FLAGS
 
 

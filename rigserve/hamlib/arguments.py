@@ -34,11 +34,10 @@ class HamlibConfig:
     """By rigctld's long names, without the dashes."""
     conf: Mapping[str, str] = field(default_factory=dict)
 
-    def command(self, device: str | None, *, switch_on: bool = False) -> list[str]:
+    def command(self, device: str | None) -> list[str]:
         """All but the address to listen on, which is chosen at the last moment."""
         flags = {**({"rig-file": device} if device else {}), **self.flags}
-        conf = {**self.conf, **({"auto_power_on": "1"} if switch_on else {})}
-        return self._command(self.model, flags, conf)
+        return self._command(self.model, flags, self.conf)
 
     def rescue_command(self, device: str | None) -> list[str]:
         """For unkeying only. A pin stays up when its program ends, so it is lowered by a dummy,

@@ -18,6 +18,7 @@ _QUOTE = 25
 _QUOTE_OPENS = re.compile(r" with '(?!.*')|(?<=: error) = ")
 _TRACE = re.compile(
     r"""\w\.c\(\d+\) | ^[\s*]*\d*: | \b(called|entered|returning)\b  # the calls it makes
+    | ^(write_block|read_string) | cmdstr | cache\ (check|hit|miss) | read_string\(
     | ^[0-9a-f]{4}\ \  | ^\W*$  # bytes, or nothing
     | ^rig_\w+_cache | ptt=\d$ | ^Connection\ (opened|closed)  # remarks that it ranks as errors""",
     re.VERBOSE,

@@ -8,6 +8,7 @@ from rigserve_backends.errors import ConfigError
 from rigserve_backends.link.port import SerialSettings
 from rigserve_backends.model import Attachment, Model, Options
 from rigserve_backends.radios.netrigctl.models import NET
+from rigserve_backends.radios.netrigctl.private import PrivateDriver
 
 from .arguments import FIXED_CONF
 from .installed import Hamlib
@@ -72,7 +73,7 @@ def as_model(listed: Listed, description: Description) -> Model:
         name=native.name,
         maker=listed.maker,
         label=listed.label,
-        create=lambda link, _: NET.create(link, Options(NET.timing)),
+        create=lambda link, _: PrivateDriver(link, Options(NET.timing)),
         attachment=attachments.get(port_type, Attachment.NETWORK),
         serial=SerialSettings(**serial),
         timing=NET.timing,

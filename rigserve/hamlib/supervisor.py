@@ -31,6 +31,8 @@ UNKEY_WAIT = 1.5
 """Seconds for which an unkey waits on a rigctld that says nothing."""
 HUNG_AFTER = 30.0
 """Seconds of silence that end even a rigctld that is kept to switch its radio on."""
+SWITCHING_ON = 20.0
+"""Seconds for which one that has been told to switch the radio on is let be."""
 _LOOK_EVERY = 0.25
 
 log = logging.getLogger(__name__)
@@ -41,6 +43,7 @@ class _ChildPort(Port):
 
     def __init__(self, connection: Port, child: Child) -> None:
         self.heard_at = trio.current_time()
+        self.switched_on_at = -math.inf
         self._connection = connection
         self._child = child
         self._dropped: str | None = None
@@ -54,6 +57,8 @@ class _ChildPort(Port):
         return data
 
     async def send(self, item: bytes) -> None:
+        if b"set_powerstat 1" in item:
+            self.switched_on_at = trio.current_time()
         await self._connection.send(item)
 
     async def drop(self, why: str) -> None:
@@ -81,8 +86,6 @@ class RigctldSupervisor:
         self._config = config
         self._device = device
         self._start_simulator = start_simulator
-        self._switch_on = False
-        """Only until the radio is first reached: after that, whoever switches it off means it."""
         self._complaints = Complaints(name)
         self._child: Child | None = None
         self._port: _ChildPort | None = None
@@ -106,12 +109,16 @@ class RigctldSupervisor:
             )
 
     async def run(self, radio: Radio) -> None:
-        self._radio, self._switch_on = radio, radio.settings.auto_power_on
+        self._radio = radio
+        radio.mirror.on_outage.append(self._was_online)
         async with trio.open_nursery() as self._nursery:
             if self._start_simulator is not None:
                 self._device = await self._start_simulator(self._nursery)
             for job in (self.link.run, self._report_keying, self._replace_useless):
                 self._nursery.start_soon(job)
+
+    def _was_online(self) -> None:
+        self._next_start = -math.inf
 
     async def _open(self) -> Port:
         if self._child is not None:
@@ -120,7 +127,7 @@ class RigctldSupervisor:
         device, config = self._device, self._config
         await trio.to_thread.run_sync(check_device, device)
         self._next_start = trio.current_time() + START_EVERY
-        command = config.command(device, switch_on=self._switch_on)
+        command = config.command(device)
         log.debug("%s: starting %s", self._name, " ".join(command))
         self._child = child = Child(self._complaints)
         with trio.move_on_after(START_TIMEOUT):
@@ -168,8 +175,6 @@ class RigctldSupervisor:
         last_outage = mirror.outage
         while self.link.is_open and self._port is port:
             now, outage = trio.current_time(), mirror.outage
-            if outage is None:
-                self._switch_on, self._next_start = False, -math.inf
             if outage is None or isinstance(outage, PoweredOff):
                 well_at = now
             proven = well_at < math.inf
@@ -178,9 +183,9 @@ class RigctldSupervisor:
                 return "Hamlib's rigctld holds up an unkey, and is replaced"
             # A start can be long in succeeding, so it is cut short only as it fails once more.
             failed = not proven and outage is not last_outage and now > opened_at + FIRST_CHANCE
-            if failed or now > min(well_at + SECOND_CHANCE, port.heard_at + HUNG_AFTER):
+            lost = failed or now > min(well_at + SECOND_CHANCE, port.heard_at + HUNG_AFTER)
+            if lost and now > port.switched_on_at + SWITCHING_ON:
                 return "Hamlib's rigctld does not reach the radio, and is replaced"
             last_outage = outage
-            with trio.move_on_after(_LOOK_EVERY):
-                await (self.link.changes if proven else radio.changes).wait()
+            await trio.sleep(_LOOK_EVERY)
         return None

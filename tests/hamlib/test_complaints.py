@@ -45,7 +45,7 @@ async def test_traces_and_repeats_are_left_out(caplog, autojump_clock):
 
 async def test_the_cause_after_a_trace_without_quotes_is_kept(caplog):
     complaints = Complaints("hf")
-    await hear(complaints, b"rig_open: error = cmdstr = FA\nwrite_block(): TX 3\nIO error\n\n")
+    await hear(complaints, b"rig_open: error = found match\nflushing\nIO error\n\n")
     assert caplog.messages == ["hf: Hamlib says: rig_open: error"]
     assert complaints.last_words == "IO error"
 

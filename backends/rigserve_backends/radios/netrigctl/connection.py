@@ -73,6 +73,8 @@ class Connection:
         self.on_close: Callable[[], None] = lambda: None
         self.can_switch_mode = False
         """The far end is known to have `\\set_vfo_opt`."""
+        self.least_timeout = 0.0
+        """Seconds to wait for any reply, while the far end is known to be slow."""
         self.resends = 0
         """How many commands were sent again because they, or their replies, were lost."""
         self._framer = ReplyFramer()
@@ -268,7 +270,7 @@ class Connection:
         else:
             request = self._matcher.fence()
         pending = call.pending
-        timeout = command.timeout or self._exchanger.timing.timeout
+        timeout = max(command.timeout or self._exchanger.timing.timeout, self.least_timeout)
 
         async def read(replies: Replies[Frame]) -> T:
             with anyio.move_on_after(timeout if self._busy else math.inf):

@@ -57,7 +57,7 @@ class Ic7300(SimulatedRadio):
         """Commands that start with any of these get no answer."""
         self._keyed = False
         self._morse_ends: float | None = None
-        self._standby = False
+        self.standby = False
         self._heard = b""
 
     @classmethod
@@ -74,7 +74,7 @@ class Ic7300(SimulatedRadio):
     def transmitting(self) -> bool:
         sending = self._morse_ends is not None and anyio.current_time() < self._morse_ends
         keyed = self._keyed or self.panel.microphone or self.line_keyed or sending
-        return self.powered and not self._standby and keyed
+        return self.powered and not self.standby and keyed
 
     def observe(self, item: Item[T]) -> T:
         if item is PTT:
@@ -104,7 +104,7 @@ class Ic7300(SimulatedRadio):
             if not started or len(content) < 3 or content[0] != self.address:
                 continue
             command = content[2:]
-            asleep = self._standby and command != b"\x18\x01"
+            asleep = self.standby and command != b"\x18\x01"
             if not (asleep or command.startswith(tuple(self.unanswered))):
                 self._send(content[1], self._answer(command))
 
@@ -229,7 +229,7 @@ class Ic7300(SimulatedRadio):
             case 0x17, _, *more if len(more) < _MORSE_AT_ONCE:
                 self._send_morse(command[1:].decode("ascii"))
             case 0x18, (0 | 1) as on:
-                self._standby = not on
+                self.standby = not on
                 self._keyed &= bool(on)
             case 0x1C, 0x00, (0 | 1) as on:
                 self._keyed = bool(on)
