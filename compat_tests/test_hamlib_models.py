@@ -174,6 +174,39 @@ def test_a_hung_child_does_not_keep_the_radio_keyed(ending):
         wait_until_gone(hung)
 
 
+def test_an_unkey_does_not_wait_out_a_meter_that_is_not_answered():
+    with (
+        served("ic7300", "-C", "timeout=10000,retry=9") as (radio, server, client),
+        server.connect() as other,
+    ):
+        radio.device.unanswered.add(b"\x15\x12")
+        do(client, "T 1")
+        other.send("l SWR\n")
+        radio.wait_for(lambda: b"\x15\x12" in radio.wire.sent())
+        client.send("T 0\n")
+        radio.wait_for(lambda: not radio.device.transmitting)
+        assert radio.sent().count(b"\x15\x12") == 1
+
+
+def test_a_cm108s_pin_is_lowered_although_the_radio_is_silent(tmp_path):
+    os.mkfifo(chip := tmp_path / "hidraw")
+    reports = os.open(chip, os.O_RDWR | os.O_NONBLOCK)
+
+    def pins():
+        with contextlib.suppress(BlockingIOError):
+            return list(os.read(reports, 500)[2::5])
+
+    with served("ic7300", "-P", "CM108", "-p", chip) as (radio, server, c):
+        do(c, "T 1")
+        assert (pins()[-1], radio.transmitting) == (4, False)
+        radio.wire.faults.silent = True
+        os.kill(family(server)["child"], signal.SIGKILL)
+        assert eventually(pins)[-1] == 0
+        radio.wire.faults.silent = False
+        reads(c, "t", "0")
+    os.close(reports)
+
+
 def test_a_hung_child_is_replaced():
     with served("ic7300") as (radio, server, client):
         hung = family(server)["child"]
