@@ -188,23 +188,16 @@ def test_an_unkey_does_not_wait_out_a_meter_that_is_not_answered():
         assert radio.sent().count(b"\x15\x12") == 1
 
 
-def test_a_cm108s_pin_is_lowered_although_the_radio_is_silent(tmp_path):
-    os.mkfifo(chip := tmp_path / "hidraw")
-    reports = os.open(chip, os.O_RDWR | os.O_NONBLOCK)
-
-    def pins():
-        with contextlib.suppress(BlockingIOError):
-            return list(os.read(reports, 500)[2::5])
-
-    with served("ic7300", "-P", "CM108", "-p", chip) as (radio, server, c):
-        do(c, "T 1")
-        assert (pins()[-1], radio.transmitting) == (4, False)
-        radio.wire.faults.silent = True
+def test_a_pin_is_lowered_by_a_rigctld_that_needs_no_radio(tmp_path, rigctld):
+    no_chip = "words = [w.replace('CM108', 'RIG') for w in words if '--ptt-file' not in w]"
+    hamlib = StandIn(tmp_path, rigctld, no_chip)
+    flags = ("--hamlib", hamlib.path, "-P", "CM108", "-p", tmp_path / "chip")
+    with served("ic7300", *flags) as (radio, server, client):
+        do(client, "T 1")
         os.kill(family(server)["child"], signal.SIGKILL)
-        assert eventually(pins)[-1] == 0
-        radio.wire.faults.silent = False
-        reads(c, "t", "0")
-    os.close(reports)
+        radio.wait_for(lambda: not radio.device.transmitting)
+    assert [words[0][8:] for words in hamlib.servings] == ["3073", "1", "3073"]
+    assert all("--ptt-type=CM108" in words for words in hamlib.servings)
 
 
 def test_a_hung_child_is_replaced():
