@@ -16,7 +16,7 @@ from rigserve_backends.remote.caller import Caller, calling_for
 from rigserve_backends.remote.messages import Verb
 from rigserve_backends.vocabulary import Mode, Ptt, Split, Vfo
 
-from .clients import Client, DisconnectKind
+from .clients import Client, DisconnectKind, PairedMachine
 from .jobs import Job, keep_running
 from .lines import CarrierLine, PttLine
 from .logs import Throttle
@@ -153,6 +153,12 @@ class Radio(RadioView):
         self.part(client, DisconnectKind.ABRUPT)
         self.clients.remove(client)
         self.changes.notify()
+
+    def revoke(self, machine: PairedMachine) -> None:
+        """End the over if a client on this machine keyed it, even one that has said goodbye."""
+        keyed = self.transmitter.keyed
+        if keyed and keyed.over.keyed_by and keyed.over.keyed_by.paired == machine:
+            self.guard.end(f"the pairing of {machine.name} is revoked")
 
     @contextlib.contextmanager
     def request(self, client: Client, what: str) -> Iterator[None]:

@@ -106,10 +106,13 @@ class Air:
         """No key outlasts an outage."""
         self._revoke(lambda order: order.started < before)
 
-    def _revoke(self, which):
+    def revoke_keys_of(self, talker, within):
+        self._revoke(lambda order: order.talker is talker, within)
+
+    def _revoke(self, which, within=0):
         for licence in self._licences:
             if which(licence.order):
-                licence.revoked = min(licence.revoked, trio.current_time())
+                licence.revoked = min(licence.revoked, trio.current_time() + within)
 
     def started(self, order):
         self.look()

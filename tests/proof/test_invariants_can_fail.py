@@ -4,9 +4,11 @@ import pytest
 
 from rigserve.rigctld import server
 from rigserve.station.antenna.follower import Follower
+from rigserve.station.remote import guest
 from rigserve.station.transmit.guard import TransmitGuard
 from rigserve.station.transmit.retuning import RetuneRules
 from rigserve.station.transmit.transmitter import Transmitter
+from rigserve_backends.remote import connection
 from rigserve_backends.vocabulary import Mode
 from tests.proof.test_state_machine import SETUPS, Station
 
@@ -18,6 +20,7 @@ def nothing(*args, **keywords):
 ONLY_ON_THE_AIR = property(lambda self: [self.state.over] if self.state.over else [])
 NO_RULES = [(RetuneRules, "check", nothing)]
 NEVER_STALE = [(TransmitGuard, "_check_fresh", nothing)]
+NO_DEADLINES = [(guest, "MAX_DELAY", 60), (connection, "MAX_DELAY", 60)]
 DRAG = {"owner": 0, "rival": 1, "band": 21_200_000, "by": 600}
 
 BREAKS = {
@@ -47,6 +50,30 @@ BREAKS = {
         "beacon_during_an_over",
         {"owner": 0, "beacon": 1},
         "cut the over",
+    ),
+    "home's key is no lease": (
+        [(guest, "LEASE", 60)],
+        "key_from_home",
+        {"band": 14_200_000, "way": 0, "early": False, "then": "stall"},
+        "still keyed",
+    ),
+    "home's key has no deadline": (
+        NO_DEADLINES,
+        "send_into_a_stalled_link",
+        {"band": 14_200_000, "seconds": 2.1, "tunes": False},
+        "nobody asking",
+    ),
+    "home's retune has no deadline": (
+        NO_DEADLINES,
+        "send_into_a_stalled_link",
+        {"band": 14_200_000, "seconds": 2.1, "tunes": True},
+        "tuned to",
+    ),
+    "home's unkey is for anybody's over": (
+        [(TransmitGuard, "unkey_own", TransmitGuard.stop_tx)],
+        "knock_from_home_during_an_over",
+        {"owner": 0, "what": "key"},
+        "home cut an over",
     ),
     "motors are minded only at key-down": (
         [(Follower, "check_motors", nothing)],

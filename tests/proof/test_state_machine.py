@@ -7,6 +7,7 @@ The verdicts come from the simulated wires and devices and from what clients are
 import functools
 import itertools
 import logging
+import math
 import random
 
 import pytest
@@ -26,8 +27,10 @@ from rigserve_backends.link.port import ModemLine
 from rigserve_backends.vocabulary import Mode, Ptt, Vfo
 from tests.proof.air_invariants import NOTICED, OFFLINE_FOR_CERTAIN
 from tests.proof.clients import MAX_REPLY, CatTalker, RigctldTalker
+from tests.proof.home import ROUND_TRIP
 from tests.proof.wire_invariants import COUNTED_FAULTS
 from tests.proof.world import Setup, Stepper
+from tests.support.internet import DOWN, UP
 
 NOT_17_METRES = ((14_000_000, 14_350_000), (21_000_000, 21_450_000))
 SETUPS = {
@@ -224,6 +227,63 @@ class Station(RuleBasedStateMachine):
             self.world.stall(2.5)
         await trio.sleep(1)
         client.reset()
+
+    @step(
+        band=bands,
+        way=range(4),
+        early=[False, False, True],
+        then=["stay", "unkey", "stall", "stall up", "stall down", "cut", "unnoticed cut"],
+    )
+    async def key_from_home(self, band, way, early, then):
+        """Early is while the key is on its way, or held for the antenna."""
+        home, ways = self.world.home, ("key", *self.world.setup.other_keys)
+        await self.clear_the_air(0)
+        talker = await home.connect()
+        await answered(talker.order("frequency", self.unique(band)))
+        key = talker.order(ways[way % len(ways)])
+        await (trio.sleep(ROUND_TRIP * 0.75) if early and then != "stay" else answered(key))
+        if then == "stay":
+            return
+        if then == "unkey":
+            home.end_keys(within=math.inf)
+            await answered(talker.order("unkey"))
+            self.world.air.revoke_keys_of(talker, within=0)
+            return
+        home.end_keys()
+        if then.endswith("cut"):
+            home.internet.cut(shack_notices=then == "cut")
+        else:
+            home.internet.stall(5, {"stall up": [UP], "stall down": [DOWN]}.get(then, [UP, DOWN]))
+        await trio.sleep(5)
+
+    @step(band=bands, seconds=[2.1, 2.8, 5], tunes=[False, True])
+    async def send_into_a_stalled_link(self, band, seconds, tunes):
+        """Nothing of it may be done, so its key has no licence."""
+        home = self.world.home
+        await self.clear_the_air(0)
+        home.end_keys(within=math.inf)
+        talker = await home.connect(licensed=False)
+        await trio.sleep(3)  # so that no antenna is in its way
+        home.internet.stall(seconds, [UP])
+        talker.dropped = [talker.order("frequency", self.unique(band)) for _ in range(3 * tunes)]
+        await answered(talker.order("key"))
+        await trio.sleep(seconds)
+
+    @step(owner=controllers, what=["key", "unkey", "cut"])
+    async def knock_from_home_during_an_over(self, owner, what):
+        world = self.world
+        await self.clear_the_air(owner)
+        talker = await world.home.connect(licensed=False)
+        await answered(key := self.talker(owner).order("key"))
+        if key.ok and not any(t.pending and t.client.ending != "reset" for t in world.talkers):
+            await answered(talker.order("unkey" if what == "unkey" else "key"))
+            if what == "cut":
+                world.home.internet.cut()
+            for _ in range(2):
+                await answered(talker.order("unkey"))
+            await trio.sleep(1)
+            if world.air.stands(key) and not (world.air.keyed or world.air.operated_lately()):
+                world.complain("home cut an over at the shack")
 
     @step(seconds=[0.5, 2.5, 13])
     async def stall(self, seconds):

@@ -1,6 +1,7 @@
 """A whole station on the virtual clock, which moves only when a step lets it."""
 
 import contextlib
+import functools
 import queue
 import threading
 from dataclasses import dataclass
@@ -21,6 +22,7 @@ from rigserve_backends.link.port import ModemLine
 from rigserve_backends.vocabulary import Vfo
 from tests.proof.air_invariants import Air
 from tests.proof.clients import CatTalker, RigctldTalker
+from tests.proof.home import Home
 from tests.proof.tuning_invariants import Signal
 from tests.proof.value_invariants import Values
 from tests.proof.wire_invariants import Cable
@@ -101,6 +103,11 @@ class World:
             }
             await trio.sleep(1)
             yield
+
+    @functools.cached_property
+    def home(self):
+        """It starts when it is first wanted."""
+        return Home(self, self._servers[RigctldTalker], self._tasks)
 
     def stall(self, seconds):
         """Let time pass with nothing running, as when the process is stopped."""

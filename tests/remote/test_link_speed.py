@@ -18,13 +18,14 @@ async def seconds_for(client, *commands):
     return trio.current_time() - began
 
 
-async def test_home_is_ready_in_5_round_trips_and_then_polls_cost_none(autojump_clock):
+@pytest.mark.parametrize(("paired", "trips"), [(True, 3), (False, 5)])
+async def test_how_soon_home_is_ready(paired, trips, autojump_clock):
     async with far_shack() as both:
         began = trio.current_time()
-        async with run_home(both.internet) as radio:
+        async with run_home(both.internet, paired=paired) as radio:
             assert await radio.frequency() == await both.rig.radio.frequency()
             assert await radio.mode_and_width() == await both.rig.radio.mode_and_width()
-            assert trio.current_time() - began < 5.2 * TRIP
+            assert trio.current_time() - began < (trips + 0.2) * TRIP
 
 
 async def test_only_the_first_read_of_a_meter_takes_a_round_trip(autojump_clock):

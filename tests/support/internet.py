@@ -125,9 +125,10 @@ class _Connection(Port):
         self._put(UP, b"")
 
 
-def build_home(internet, conf=None, **settings):
+def build_home(internet, conf=None, paired=False, **settings):
     """Gives the radio, and the jobs that it rests on."""
     model, link = find_model("net"), Link("shack:4534", internet.open, networked=True)
+    link.paired = paired
     driver = model.create(link, Options(model.timing, conf or {}))
     return Radio("home", model, driver, link, RadioSettings(**settings)), [link.run]
 

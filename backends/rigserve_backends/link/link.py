@@ -51,6 +51,8 @@ class Link:
         """These are lowered whenever something else raises them. Name them before `run`."""
         self.shared = False
         """The port is opened for its lines alone, and other programs may have it open too."""
+        self.paired = False
+        """It leads to a shack's remote port."""
         self._opener = opener
         self._speed: SerialSettings | None = None
         self.networked = networked

@@ -27,7 +27,9 @@ _REFUSALS = ("ALERT_UNKNOWN_CA", "ALERT_BAD_CERTIFICATE", "ALERT_CERTIFICATE_UNK
 def paired_link(pairing: Pairing) -> Link:
     """A link to the shack that made the pairing. Raises `ConfigError` if its keys will not load."""
     shack = _Shack(pairing)
-    return Link(str(shack.address), shack.open, networked=True)
+    link = Link(str(shack.address), shack.open, networked=True)
+    link.paired = True
+    return link
 
 
 def home_context(pairing: Pairing) -> ssl.SSLContext:

@@ -27,6 +27,8 @@ T = TypeVar("T")
 
 COMMAND = "rigserve_link"
 VERSION = "1"
+"""Either end passes over fields and keys that it does not know. A change that the other end could
+not pass over needs a new `COMMAND`, since home also sends that without having seen the offer."""
 
 BEAT = 1.0
 """Seconds between reports when there is no news."""

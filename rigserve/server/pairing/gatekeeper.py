@@ -47,13 +47,7 @@ class RemoteGatekeeper:
 
     def guard(self, radio: Radio) -> None:
         """Have the radio unkeyed if the machine that keyed it is revoked, even after a goodbye."""
-
-        def unkey(machine: PairedMachine) -> None:
-            keyed = radio.transmitter.keyed
-            if keyed and keyed.over.keyed_by and keyed.over.keyed_by.paired == machine:
-                radio.guard.end(f"the pairing of {machine.name} is revoked")
-
-        self._roster.on_revoke.append(unkey)
+        self._roster.on_revoke.append(radio.revoke)
 
     async def listen(self, listeners: Sequence[socket.socket], service: Service) -> None:
         """Serve until cancelled."""

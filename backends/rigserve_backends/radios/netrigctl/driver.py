@@ -57,9 +57,12 @@ class NetDriver(Driver):
         self._shack = Shack(link, self, self._protocol.login_line, self._forget_far_end)
         self._meeting = PriorityLock()
         self._forget_far_end()
+        if link.paired:  # which saves two round trips
+            self.shack, self._has_met = self._shack, True
 
     def _forget_far_end(self) -> None:
-        self.shack, self._has_met = None, False
+        self.shack = None
+        self._has_met = False
         self._adopt(Capabilities())
 
     def _adopt(self, caps: Capabilities) -> None:
