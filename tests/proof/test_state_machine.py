@@ -282,7 +282,7 @@ class Station(RuleBasedStateMachine):
             for _ in range(2):
                 await answered(talker.order("unkey"))
             await trio.sleep(1)
-            if world.air.stands(key) and not (world.air.keyed or world.air.operated_lately()):
+            if not (world.air.keyed or world.air.operated_lately()):
                 world.complain("home cut an over at the shack")
 
     @step(seconds=[0.5, 2.5, 13])

@@ -39,7 +39,7 @@ async def reading(radio, item):
         return error.code
 
 
-@pytest.mark.parametrize("model", ["ts2000", "orion", "omni6", "trx4s", "steppir", "net"])
+@pytest.mark.parametrize("model", ["dummy", "ts2000", "orion", "omni6", "trx4s", "steppir", "net"])
 async def test_home_offers_and_reads_what_the_shack_does(model, autojump_clock):
     async with remote(build_rig(model), round_trip=0.01) as both:
         here, there = both.radio, both.rig.radio

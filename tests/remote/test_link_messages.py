@@ -7,13 +7,15 @@ import trio
 from hypothesis import given
 from hypothesis import strategies as st
 
+from rigserve.station.remote.table import describe
 from rigserve_backends import items
+from rigserve_backends.catalogue import all_models
 from rigserve_backends.items import Action, Item
 from rigserve_backends.remote import messages
 from rigserve_backends.remote.messages import ACTIONS, ITEMS, LineFramer, Report, Request, parse
 from rigserve_backends.remote.values import decode
 from tests.support.rigctld import serving
-from tests.support.station import rig
+from tests.support.station import build_rig, rig
 
 KINDS = [*{*ITEMS.values(), *(kind for pair in ACTIONS.values() for kind in pair)}]
 KINDS.sort(key=str)
@@ -32,6 +34,14 @@ def test_every_item_and_action_can_cross():
             found += table.values()
     assert {*found} == {*ITEMS, *ACTIONS}
     assert len(messages.ITEM_BY_NAME | messages.ACTION_BY_NAME) == len({*found})
+
+
+def test_every_models_description_comes_back_whole():
+    for model in all_models():
+        said = describe(build_rig(model.name).radio)
+        line = messages.line_of(Report(0, {messages.RADIO: said}))
+        assert decode(messages.Description, parse(Report, line).changes[messages.RADIO]) == said
+        assert len(line) < 14_000, "it would not fit TCP's first window, and cost a round trip"
 
 
 @pytest.mark.hypothesis

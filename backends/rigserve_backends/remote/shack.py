@@ -202,10 +202,8 @@ class Shack:
 
     async def unkey(self) -> None:
         """End home's over, of whatever kind. One of an earlier connection ends with its lease."""
-        connection = await self._open()
-        if connection.may_have_keyed:
+        if (await self._open()).may_have_keyed:
             await self.call(Verb.UNKEY)
-            connection.may_have_keyed = False
 
     async def _perform(self, action: AnyAction, argument: Any) -> Any:
         if action is items.SEND_MORSE and items.LEVEL[Level.KEYSPD] in self._driver.getters:

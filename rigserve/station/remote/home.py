@@ -1,6 +1,7 @@
 """A radio that is at a shack: what the station at home makes of the shack's reports."""
 
 import contextlib
+import logging
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -14,6 +15,8 @@ from ..antenna_contract import AntennaStatus
 
 if TYPE_CHECKING:
     from ..radio import Radio
+
+log = logging.getLogger(__name__)
 
 
 class ShackAntenna:
@@ -83,7 +86,9 @@ class ShackFollower:
             return
         if said := shack.description:
             maker, label = printable(said.maker), printable(said.label)
-            radio.model = replace(self._model, maker=maker, label=label)
+            if (maker, label) != (radio.model.maker, radio.model.label):
+                radio.model = replace(self._model, maker=maker, label=label)
+                log.info("%s: linked to a rigserve with a %s", radio.name, radio.model.title)
         if messages.RADIO in shack.table:  # else those last heard of are shown as offline
             with contextlib.suppress(ValueError):
                 found = decode(tuple[AntennaStatus, ...], shack.table.get(messages.ANTENNAS, []))
