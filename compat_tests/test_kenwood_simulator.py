@@ -7,11 +7,11 @@ import pytest
 from anyio.abc import SocketAttribute
 
 from rigserve_backends.catalogue import find_model
-from rigserve_backends.items import FREQ, FUNC, LEVEL, MODE, SPLIT, VFO, WIDTH
+from rigserve_backends.items import FREQ, FUNC, LEVEL, MODE, SPLIT, VFO, WIDTH, WRITE_CHANNEL
 from rigserve_backends.simulators.catalogue import make_simulator
 from rigserve_backends.simulators.wire import Wire
-from rigserve_backends.vocabulary import Func, Level, Mode, Ptt, Split, Vfo
-from tests.support.driver import running
+from rigserve_backends.vocabulary import Func, Level, MemoryChannel, Mode, Ptt, Split, Vfo
+from tests.support.driver import running, wired_driver
 from tests.support.programs import require
 
 
@@ -72,3 +72,20 @@ async def test_rigctl_uses_the_ts590sg_data_input():
     radio = make_simulator("ts590sg")
     await rigctl("ts590sg", radio, "M PKTUSB -1 T 3")
     assert (radio.observe(MODE[Vfo.A]), radio.audio_input) == (Mode.PKTUSB, Ptt.DATA)
+
+
+@pytest.mark.parametrize("name", ["ts890s", "ts990s"])
+async def test_rigctl_works_the_newest_radios_data_mode_and_levels(name):
+    radio = make_simulator(name)
+    radio.operate(FREQ[Vfo.A], 21_074_000)
+    printed = await rigctl(name, radio, "f M PKTUSB -1 L KEYSPD 30 T 3")
+    assert printed == ["21074000"]
+    assert (radio.observe(MODE[Vfo.A]), radio.audio_input) == (Mode.PKTUSB, Ptt.DATA)
+    assert radio.observe(LEVEL[Level.KEYSPD]) == 30
+
+
+async def test_rigctl_reads_a_ts2000_channel_that_our_driver_wrote():
+    async with wired_driver("ts2000") as rig:
+        await rig.driver.perform(WRITE_CHANNEL, MemoryChannel(12, 145_600_000, Mode.FM, tone=885))
+    printed = " ".join(await rigctl("ts2000", rig.device, "h 12 1"))
+    assert "Freq: 145.6" in printed and "Mode: FM" in printed and "CTCSS: 88.5Hz" in printed

@@ -186,9 +186,10 @@ async def test_a_flex_has_data_modes_for_fsk(code, word, autojump_clock):
             assert (await r.ask("m")).startswith(f"{word}\n")
 
 
-async def test_without_its_status_a_later_radio_is_read_by_other_queries(autojump_clock):
-    device = Untidy("ts480", alter=without_status)
-    async with served("ts480", device, tx_ranges=((14_000_000, 14_350_000),)) as r:
+@pytest.mark.parametrize("model", ["ts480", "ts890s"])
+async def test_without_its_status_a_later_radio_is_read_by_other_queries(model, autojump_clock):
+    device = Untidy(model, alter=without_status)
+    async with served(model, device, tx_ranges=((14_000_000, 14_350_000),)) as r:
         for command in ("F 7000000", "I 14100000", "S 1 VFOB", "M CW -1", "T 1"):
             assert await r.ask(command) == OK, command
         assert (device.transmitting, device.observe(MODE[Vfo.A])) == (True, Mode.CW)

@@ -217,7 +217,6 @@ TS890S = replace(
     settings=settings.TS890,
     passbands=passbands.TS890,
     offset_query=OFFSET,
-    reads_mode=False,
     data_flag=False,
     mode_command="OM0",
     mode_queries={
@@ -246,6 +245,7 @@ TS990S = replace(
     shows_tx_vfo=False,
     mode_queries={vfo: Query(f"OM{vfo.value}", rf"OM{vfo.value}(\w)") for vfo in (Vfo.A, Vfo.B)},
     sets_mode_by_vfo=False,
+    reads_mode=False,
     resets={Reset.VFO: "SR3", Reset.MASTER: "SR5"},
     keyer=Keyer(pad=">24", abort="KY0"),
     channel_fields=(),

@@ -215,7 +215,9 @@ class Transmitter:
         with contextlib.suppress(QueryFailed):
             await self._protocol.ask(self._profile.rows[switch].query)
             if self._state.get(switch) is False:
-                raise KeyRefused("break-in is off, so the radio would not transmit the Morse")
+                await self._protocol.ask(*self._tracker.status)  # a PTT line may have keyed it
+                if not self._tracker.transmitting:
+                    raise KeyRefused("break-in is off, so the radio would not transmit the Morse")
 
     async def stop_morse(self, argument: None) -> None:
         self._gaps.reset()
