@@ -131,6 +131,14 @@ async def test_a_radio_that_can_be_tuned_is_not_in_standby(autojump_clock, caplo
         assert re.search(r"query PS .*got 'PS0;'", line)
 
 
+async def test_a_radio_switched_on_while_it_is_asked_draws_no_warning(autojump_clock, caplog):
+    early = iter(["PS0"])
+    device = Untidy("ts480", alter=lambda frame: next(early, frame) if frame == "PS1" else frame)
+    async with served("ts480", device) as r:
+        await r.script("f -> 14074000")
+        assert not warnings(caplog)
+
+
 async def test_a_radio_that_tells_its_frequency_from_standby_is_in_standby(autojump_clock):
     class Talkative(Untidy):
         def _take_in_standby(self, command):

@@ -93,8 +93,9 @@ class Lifecycle:
         if switch not in ("0", None) or not await takes_a_nudge(self._protocol):
             self._protocol.stuck.discard(POWER_SWITCH.name)
             raise PoweredOff("the radio is in standby")
-        self._protocol.set_aside_as_frozen(POWER_SWITCH, "PS0")
-        self._state.store(POWER, True)
+        if await self._answer_if_any(POWER_SWITCH) != "1":  # or it has only just been switched on
+            self._protocol.set_aside_as_frozen(POWER_SWITCH, "PS0")
+            self._state.store(POWER, True)
 
     async def _greet(self) -> None:
         self._state.expire()
