@@ -171,3 +171,13 @@ async def test_a_file_survives_being_mailed(autojump_clock):
 async def test_a_damaged_file_is_refused(old, new, message, autojump_clock):
     with pytest.raises(ConfigError, match=message):
         loads((await file_of("ts50s")).replace(old, new))
+
+
+async def test_nothing_that_may_select_a_meter_is_read_through_a_rigctld(autojump_clock):
+    made = build_driver("net")
+    examiner = Examiner(made.driver, made.link)
+    names = [f"level {word}" for word in ("SWR", "ALC", "COMP_METER", "COMP")]
+    async with running(made.wire.run, made.link.run):
+        await examiner.run(names=names)
+    assert [step.name for step in examiner.steps if step.skipped] == names
+    assert b"get_level" not in made.wire.sent()

@@ -32,8 +32,9 @@ ITEMS: dict[str, AnyItem] = {
 """Those that clients can ask for, by name. A driver's private ones are read only as its polls."""
 
 _SHOWN_METER = LEVEL[Level.METER]
-_SELECTED_METERS = {LEVEL[level] for level in (Level.SWR, Level.COMP_METER, Level.ALC)}
-"""Where reading these changes the display, they are read only if it can be changed back."""
+_SELECTED_METERS = {LEVEL[level] for level in (Level.SWR, Level.COMP_METER, Level.ALC, Level.COMP)}
+"""Where reading these changes the display, they are read only if it can be changed back.
+COMP is no meter, but Hamlib selects one to read it from a TS-870S."""
 
 
 def describe(value: object) -> str:
