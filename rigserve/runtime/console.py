@@ -52,7 +52,9 @@ if sys.platform == "win32":
 
         handler = ctypes.WINFUNCTYPE(wintypes.BOOL, wintypes.DWORD)(handle)
         _callbacks.append(handler)
-        ctypes.WinDLL("kernel32").SetConsoleCtrlHandler(handler, True)
+        kernel32 = ctypes.WinDLL("kernel32")
+        kernel32.SetConsoleCtrlHandler(handler, True)
+        kernel32.SetProcessShutdownParameters(0x3FF, 0)  # before the rigctld that has to unkey
 
     def _handle_end_of_session(stop_and_wait: Callable[[], None]) -> None:
         """Keep a hidden window: a process that has loaded user32.dll, as Python does with ctypes,

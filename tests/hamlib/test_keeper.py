@@ -9,6 +9,7 @@ import trio
 from rigserve.hamlib.child import Child
 from rigserve.hamlib.complaints import Complaints
 from rigserve_backends.errors import LinkDown
+from tests.support.process import Program, eventually
 
 SERVER = """
 import socket, sys, time
@@ -20,6 +21,15 @@ with socket.create_server((sys.argv[-3], int(sys.argv[-1]))) as listener:
             file.write(line)
         client.sendall(reply.encode())
     time.sleep(60)
+"""
+RIGSERVE = """
+import sys, trio
+from rigserve.hamlib.child import Child, Complaints
+async def main():
+    async with trio.open_nursery() as nursery:
+        port = await nursery.start(Child(Complaints("")).run, sys.argv[1:], sys.argv[1:], True)
+        print(port, flush=True)
+trio.run(main)
 """
 UNKEY = b"T 0\n\\stop_morse\n"
 
@@ -56,6 +66,15 @@ async def test_a_dismissed_keeper(tmp_path, nursery, keyed, reply, first, second
     assert notes[0].read_bytes() == first
     assert notes[1].read_bytes() in (second, UNKEY if keyed else b"")  # under load, in any case
     await wait_until_free(port)
+
+
+def test_a_killed_rigserve_has_its_radio_unkeyed(tmp_path):
+    notes = tmp_path / "notes"
+    with Program(sys.executable, "-c", RIGSERVE, *rigctld(notes)) as rigserve:
+        port = int(rigserve.wait_for_log(r"(\d+)\n")[1])
+        rigserve.process.kill()
+        eventually(lambda: notes.read_bytes().endswith(UNKEY))
+    trio.run(wait_until_free, port)
 
 
 async def test_a_killed_keeper_takes_rigctld_along(tmp_path, nursery):
