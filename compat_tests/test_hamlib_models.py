@@ -11,9 +11,8 @@ from pathlib import Path
 import pytest
 
 from compat_tests.programs.isolation import isolated
-from compat_tests.programs.shack import Shack
-from compat_tests.programs.wsjtx import wsjtx
 from compat_tests.test_net_backend import do, reads
+from compat_tests.test_net_hamlib_radios import operate_wsjtx_in_split
 from rigserve.hamlib.installed import Hamlib
 from rigserve.hamlib.models import choose_model
 from rigserve_backends.items import FREQ, MODE, POWER, SPLIT, VFO
@@ -348,19 +347,5 @@ def test_wsjtx_in_split():
     with (
         simulated("ic7300") as radio,
         Server("-m", 3073, "-r", radio.address, "-vvvv") as server,
-        wsjtx(server.port, "rig") as program,
     ):
-        shack = Shack(radio, server)
-        program.wait_for_dial(14_074_000)
-        program.qsy(7_074_000)
-        shack.becomes(A, 7_074_000)
-        program.lower_tone()
-        program.tune(True)
-        shack.wait_for_over(1)
-        program.tune(False)
-        shack.wait_until_unkeyed()
-        radio.operate(A, 7_076_000)
-        program.wait_for_dial(7_076_000)
-        assert program.close() == 0
-        assert shack.overs == [(7_073_500, Mode.PKTUSB)]
-        shack.assert_undisturbed()
+        operate_wsjtx_in_split(radio, server)

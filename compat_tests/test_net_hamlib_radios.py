@@ -163,8 +163,12 @@ def test_wsjtx_in_split_on_an_ic7300():
         live("net", baud=115_200, devices=[make_simulator("ic7300")]) as radio,
         rigctld("-m", 3073, "-r", radio.address, "-C", "cache_timeout=0") as port,
         Server("-m", 2, "-r", f"127.0.0.1:{port}", "-vvvv") as server,
-        wsjtx(server.port, "rig") as program,
     ):
+        operate_wsjtx_in_split(radio, server)
+
+
+def operate_wsjtx_in_split(radio, server):
+    with wsjtx(server.port, "rig") as program:
         shack = Shack(radio, server)
         program.wait_for_dial(14_074_000)
         program.qsy(7_074_000)
