@@ -17,10 +17,11 @@ NET = Model(
     conf_keys={"password_file": "a file whose first line is the far end's password"},
     setup=(
         "`-r HOST:PORT` names a rigctld, with or without `--vfo`, or a rigserve without `-S`. If "
-        "that has a password, give `-C password_file=PATH`. A rigserve pushes its changes; a "
-        "rigctld is polled. Programs that imitate rigctld, such as Gqrx and SDR++, can be tuned "
-        "too. Raw commands of up to 100 bytes are passed on, and so are whole memory channels "
-        "where Hamlib can reach them without selecting them."
+        "that has a password, give `-C password_file=PATH`. Two rigserves form a link, on "
+        "which the far one unkeys by itself if the network stalls. A rigctld, or a rigserve too "
+        "old for the link, stays keyed then. Programs that imitate rigctld, such as Gqrx and "
+        "SDR++, can be tuned too. To a rigctld, raw commands of up to 100 bytes are passed on, and "
+        "so are whole memory channels where Hamlib can reach them without selecting them."
     ),
     doubts=(
         "Run against rigctld 4.5.4 and rigserve; 3.3, 4.7 and the imitations are only simulated. "
