@@ -338,10 +338,13 @@ class Radio(RadioView):
     async def stop_tx(self, client: Client) -> None:
         """Unkey whoever is on the air. Unlike `set_ptt`, this is never passed over."""
         with self.request(client, "unkeying"):
+            # At a shack the guard can end only our own over, and with none would cost a round trip.
+            has_own = any(over.keyed_by for over in self.transmitter.overs)
             try:
-                await self.guard.stop_tx(client)
+                if has_own or self.driver.shack is None:
+                    await self.guard.stop_tx(client)
             finally:
-                if self.driver.shack is not None:  # where that has ended only our own over
+                if self.driver.shack is not None:
                     await self.driver.shack.call(Verb.STOP_TX)
 
     def holds_key_of(self, client: Client) -> bool:

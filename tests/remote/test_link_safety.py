@@ -3,12 +3,17 @@
 import pytest
 import trio
 
+from rigserve.cat.options import CatOptions
+from rigserve.cat.server import cat_service
+from rigserve.server.access import AccessRules
+from rigserve.server.listen import Gatekeeper
 from rigserve.station.clients import Client
 from rigserve_backends.items import FREQ, PTT
 from rigserve_backends.simulators.steppir import SimulatedSteppir
 from rigserve_backends.vocabulary import Ptt, Vfo
+from tests.support.driver import running
 from tests.support.internet import DOWN, UP, far_shack, remote, run_home
-from tests.support.rigctld import OK
+from tests.support.rigctld import OK, MemoryServer
 from tests.support.station import build_rig
 from tests.support.steppir import add_tower
 
@@ -194,6 +199,21 @@ async def test_a_key_is_held_for_the_antenna_and_home_does_not_call_that_transmi
         assert await both.home.connect().ask("t") == "0\n"
         assert await client.reply() == OK
         assert both.on_air and trio.current_time() - began > 3
+
+
+async def test_a_cat_logger_at_home_is_answered_while_its_key_is_held_and_can_call_it_off(
+    autojump_clock,
+):
+    async with remote(*with_a_tower(travel=8)) as both, running() as tasks:
+        service = cat_service(both.radio, Gatekeeper(AccessRules()), CatOptions())
+        logger = MemoryServer(service, tasks).connect()
+        logger.send("FA00028400000;TX;")
+        await trio.sleep(1.5)
+        assert both.rig.radio.transmitter.overs
+        logger.send("FA;RX;")
+        assert await logger.reply(patience=0.1) == "FA00028400000;"
+        await trio.sleep(10)
+        assert b"TX" not in both.rig.wire.sent()
 
 
 async def test_a_held_key_waits_the_full_8_s(autojump_clock):

@@ -47,6 +47,15 @@ async def test_a_set_or_a_key_takes_one_round_trip_with_no_read_ahead_of_it(auto
             assert TRIP <= await seconds_for(client, command) < TRIP + 0.12, command
 
 
+async def test_stop_tx_ends_an_over_at_the_shack_in_one_round_trip(autojump_clock):
+    async with remote(build_rig(baud=57600)) as both:
+        client = both.home.connect()
+        await seconds_for(client, "T 1", "T 0")
+        await seconds_for(both.shack.connect(), "T 1")
+        assert await seconds_for(client, "\\stop_tx") < TRIP + 0.12
+        assert not both.on_air
+
+
 @pytest.mark.parametrize("keyed", [False, True])
 @pytest.mark.parametrize("seconds", [2.5, 3.1, 3.5, 3.9, 4.1, 4.5, 6, 30])
 async def test_service_is_back_within_2_s_of_a_stalls_end(seconds, keyed, autojump_clock):

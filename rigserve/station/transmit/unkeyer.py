@@ -125,9 +125,8 @@ class Unkeyer:
     async def _release_by_cat(self, unkeying: Unkeying) -> None:
         if not unkeying.by_cat:
             return
-        if self._driver.shack is not None:
-            await self._driver.shack.unkey()
-        elif unkeying.stop is not None and unkeying.stop in self._driver.actions:
+        stops_itself = self._driver.shack is not None  # a shack knows what is playing
+        if unkeying.stop is not None and unkeying.stop in self._driver.actions and not stops_itself:
             with contextlib.suppress(Rejected):
                 await self._receive()
             async with self._mirror.turn(Priority.UNKEY, offline_too=True):
@@ -139,3 +138,5 @@ class Unkeyer:
     async def _receive(self) -> None:
         if PTT in self._driver.setters:
             await self._driver.write(PTT, Ptt.OFF)
+        elif self._driver.shack is not None:
+            await self._driver.shack.unkey()
