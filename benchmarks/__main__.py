@@ -16,7 +16,7 @@ from typing import TypeVar
 
 from rigserve import __version__
 
-from . import figures, footprint, report
+from . import figures, footprint, remote, report
 from .children import SPAWN
 from .radios import IC7300, RADIOS, TS870S, Radio
 from .report import SERVERS
@@ -26,7 +26,7 @@ from .workload import Case, under_load
 J = TypeVar("J")
 T = TypeVar("T")
 
-PARTS = ("load", "hamlib", "footprint", "endurance")
+PARTS = ("load", "hamlib", "footprint", "endurance", "remote")
 CLIENTS = (1, 8, 100)
 
 
@@ -34,7 +34,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="python -m benchmarks",
         description="Measure rigctld and rigserve in turn on the same simulated radios. "
-        "All of it takes about thirteen minutes, and wants a quiet machine.",
+        "All of it takes about seventeen minutes, and wants a quiet machine.",
     )
     parser.add_argument("--part", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--radio", nargs="+", choices=RADIOS, default=list(RADIOS))
@@ -129,6 +129,8 @@ def run(arguments: argparse.Namespace) -> None:
     if "endurance" in arguments.part:
         results.endurance = footprint.endurance("rigserve", radios[0])
         print(report.endurance_report(results), flush=True)
+    if "remote" in arguments.part:
+        remote.run(save=arguments.save)
     print(report.targets_report(results), end="")
     if arguments.save:
         figures.save(figures.rows_of(results, machine))
