@@ -11,9 +11,11 @@ from rigserve.config.flags import make_parser, parse_flags, raw_config_from
 from rigserve.config.schema import RadioConfig
 from rigserve.runtime.assemble import assemble
 from rigserve.runtime.logs import logging_to_stderr
+from rigserve.station.clients import Client
 from rigserve.station.radio import Radio
 from rigserve.station.station import run_radios
 from rigserve.station.transmit.marker import KeyedMarker
+from rigserve_backends.errors import RigError
 from rigserve_backends.items import PTT
 from rigserve_backends.model import Attachment
 
@@ -39,15 +41,20 @@ def main(argv: Sequence[str]) -> int:
     if not chosen:
         return 0
     with logging_to_stderr(config.verbose, config.time_stamps):
-        return 0 if trio.run(_unkey, chosen, config.radios) else 1
+        return 0 if trio.run(_unkey, chosen, config.radios, not arguments.if_keyed) else 1
 
 
 def _left_keyed(radio: RadioConfig) -> bool:
     return KeyedMarker(radio.settings.keyed_marker).exists()
 
 
-async def _unkey(chosen: Sequence[RadioConfig], station: Sequence[RadioConfig]) -> bool:
-    """Whether there was a radio to unkey, and every such radio has been."""
+async def _unkey(
+    chosen: Sequence[RadioConfig], station: Sequence[RadioConfig], by_hand: bool
+) -> bool:
+    """Whether there was a radio to unkey, and every such radio has been.
+
+    At a shack, clearing up after a crash spares other people's overs. By hand, it is Stop TX.
+    """
     radios, pool = assemble([_unkey_only(radio) for radio in chosen], station)
     for radio, config in zip(list(radios), chosen, strict=True):
         if not (config.hamlib or _can_be_keyed(radio)):
@@ -57,14 +64,30 @@ async def _unkey(chosen: Sequence[RadioConfig], station: Sequence[RadioConfig]) 
         return False
     for radio in radios:
         radio.presume_keyed()
+    stopped = []
     async with run_radios(radios, pool.jobs):
         with trio.move_on_after(TIMEOUT):
             for radio in radios:
                 await radio.wait_unkeyed()
-    unkeyed = [radio for radio in radios if not radio.unkey_pending]
+                if by_hand and radio.driver.shack is not None and await _stop_tx(radio):
+                    stopped.append(radio)
+    unkeyed = [
+        radio
+        for radio in radios
+        if not radio.unkey_pending and (radio in stopped or not (by_hand and radio.driver.shack))
+    ]
     for radio in unkeyed:
         log.info("%s is unkeyed", radio.name)
     return unkeyed == radios
+
+
+async def _stop_tx(radio: Radio) -> bool:
+    try:
+        await radio.stop_tx(Client("rigserve unkey", "command-line"))
+    except RigError as error:
+        log.error("%s may still be transmitting: %s", radio.name, error)
+        return False
+    return True
 
 
 def _can_be_keyed(radio: Radio) -> bool:

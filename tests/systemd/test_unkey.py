@@ -13,7 +13,7 @@ from rigserve.station import supervisor
 from rigserve_backends.items import PTT
 from rigserve_backends.vocabulary import Ptt
 from tests.support.live import live
-from tests.support.process import TIMEOUT, Server, eventually
+from tests.support.process import TIMEOUT, Server, eventually, run_rigserve
 from tests.support.rfc2217 import serial_server
 from tests.systemd.units import NAMES, Service, connect
 
@@ -65,7 +65,7 @@ def test_a_keying_line_left_high_is_dropped(tmp_path):
         assert (service.stop_post().returncode, adapter.dtr, service.notes) == (0, False, [])
 
 
-def test_a_radio_behind_another_server_is_unkeyed(tmp_path):
+def test_an_over_at_the_shack_is_spared_after_a_crash_and_ended_by_hand(tmp_path):
     with live() as radio, Server("-m", "ts870s", "-r", radio.address, "-s", 9600) as far:
         with far.connect() as script:
             script.send("T 1\nq\n")
@@ -73,7 +73,9 @@ def test_a_radio_behind_another_server_is_unkeyed(tmp_path):
         service = Service(NAMES[0], tmp_path, model="net", device=f"127.0.0.1:{far.port}")
         (service.runtime / "keyed-hf").touch()
         assert radio.transmitting
-        assert (service.stop_post().returncode, radio.transmitting) == (0, False)
+        assert (service.stop_post().returncode, radio.transmitting) == (0, True)
+        by_hand = run_rigserve("unkey", "-m", "net", "-r", f"127.0.0.1:{far.port}")
+        assert (by_hand.returncode, radio.transmitting) == (0, False)
 
 
 def test_the_operators_own_transmission_is_left_alone(tmp_path):
