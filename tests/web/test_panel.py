@@ -146,7 +146,10 @@ async def test_all_that_a_radio_offers_works_and_none_of_it_keys(autojump_clock,
         features = (await site.state())["features"]
         offered = await controls(site)
         assert {control["section"] for control in offered.values()} == set(features["sections"])
-        for name, control in offered.items():
+        # Some radios have a break-in switch only in CW, where they have no VOX.
+        for name, control in sorted(offered.items(), key=lambda pair: pair[0] == "semi_break_in"):
+            if name == "semi_break_in":
+                await done(site, "mode", mode="CW")
             for value in settings_of(control) if control["settable"] else ():
                 await done(site, "control", name=name, value=value)
                 shown = (await controls(site, f"?sections={control['section']}"))[name]["value"]
