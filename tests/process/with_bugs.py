@@ -2,13 +2,12 @@
 
 import sys
 
-from rigserve_backends.radios.kenwood.vfo_control import VfoControl
-
 from rigserve.cli.main import main
 from rigserve.rigctld.parser import Parser
 from rigserve.runtime import serve
+from rigserve_backends.radios.kenwood.frequencies import FrequencyControl
 
-feed, write_frequency = Parser.feed, VfoControl.write_frequency
+feed, write_frequency = Parser.feed, FrequencyControl.write_frequency
 
 
 def feed_badly(self, data):
@@ -29,7 +28,7 @@ async def crash_on_signal(signals, stop):
 
 
 if __name__ == "__main__":
-    Parser.feed, VfoControl.write_frequency = feed_badly, write_badly
+    Parser.feed, FrequencyControl.write_frequency = feed_badly, write_badly
     serve._stop_on_signal = crash_on_signal
     del sys.argv[1:4]  # python -m rigserve
     sys.exit(main())

@@ -132,7 +132,7 @@ async def test_a_binary_tentec_that_gives_no_version_goes_by_its_speed(baud, nam
 
 
 async def test_an_unknown_id_is_reported_without_a_model(autojump_clock):
-    assert await probe(Parrot({b"ID;": b"ID024;"}), baud=19200) == [([], 19200, None)]
+    assert await probe(Parrot({b"ID;": b"ID099;"}), baud=19200) == [([], 19200, None)]
 
 
 async def test_an_icom_is_not_taken_for_a_tentec(autojump_clock):
