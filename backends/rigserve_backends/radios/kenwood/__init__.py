@@ -1,4 +1,4 @@
-"""Kenwood's radios from the TS-940S to the TS-590SG, and the Elecraft K2, which speaks alike."""
+"""Kenwood's radios from the TS-940S to the TS-890S, and the Elecraft K2, which speaks alike."""
 
 from .models import FAMILY, MODELS
 

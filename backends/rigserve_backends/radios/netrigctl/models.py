@@ -16,18 +16,18 @@ NET = Model(
     timing=Timing(timeout=1.0, retries=3),
     conf_keys={"password_file": "a file whose first line is the far end's password"},
     setup=(
-        "`-r HOST:PORT` names a rigctld, with or without `--vfo`, or a rigserve without `-S`. If "
-        "that has a password, give `-C password_file=PATH`. Two rigserves form a link, on "
-        "which the far one unkeys by itself if the network stalls. A rigctld, or a rigserve too "
-        "old for the link, stays keyed then. Programs that imitate rigctld, such as Gqrx and "
-        "SDR++, can be tuned too. To a rigctld, raw commands of up to 100 bytes are passed on, and "
-        "so are whole memory channels where Hamlib can reach them without selecting them."
+        "This model uses another server in place of a radio. `-r HOST:PORT` names a rigctld, with "
+        "or without `--vfo`, or a rigserve that was started without `-S`. If that server has a "
+        "password, put it in a file and give `-C password_file=PATH`. Programs that imitate "
+        "rigctld, such as Gqrx and SDR++, can be tuned too."
     ),
     doubts=(
-        "Run against rigctld 4.5.4 and rigserve; 3.3, 4.7 and the imitations are only simulated. "
-        "Where Hamlib must switch VFOs to read the split frequency, that is read only when a "
-        "program turns split on, and before a key that a transmit range or an antenna depends on. "
-        "A far end that takes over 3 s to tell the frequency counts as offline."
+        "If the network stalls during an over, a rigserve at the far end unkeys by itself, but a "
+        "rigctld or the first release of rigserve stays keyed. A far end that takes over 3 s to "
+        "tell the frequency counts as offline. Where Hamlib must switch VFOs to read the split "
+        "frequency, that is read only when a program turns split on, and before a key that a "
+        "transmit range or an antenna depends on. This model has been run against rigctld 4.5.4 "
+        "and rigserve. Hamlib 3.3 and 4.7, and the imitations, were only simulated."
     ),
 )
 

@@ -1,4 +1,4 @@
-"""The TEN-TEC Orion and Orion II, which speak lines of ASCII."""
+"""The TEN-TEC Orion, Orion II and Eagle, which speak lines of ASCII."""
 
 from .models import MODELS
 
