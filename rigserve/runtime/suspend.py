@@ -24,16 +24,24 @@ class Suspender:
         self._signals = suspend_signals()
         self._token = trio.lowlevel.current_trio_token()
         self._asked = trio.Event()
-        self._asked_by = 0
+        self._asked_by: int | None = None
 
     def __enter__(self) -> Self:
         for number in self._signals:
             signal.signal(number, self._catch)
+        if sys.platform != "win32":
+            signal.signal(signal.SIGCONT, self._call_off)
         return self
 
     def __exit__(self, *exc_info: object) -> None:
         for number in self._signals:
             signal.signal(number, signal.SIG_DFL)
+        if sys.platform != "win32":
+            signal.signal(signal.SIGCONT, signal.SIG_DFL)
+
+    def _call_off(self, number: int, frame: object) -> None:
+        """Told to continue while still unkeying. Nobody would tell it a second time."""
+        self._asked_by = None
 
     def _catch(self, number: int, frame: object) -> None:
         # Not trio's receiver: it would keep a second Ctrl+Z, and suspend again after `fg`.
@@ -50,14 +58,13 @@ class Suspender:
                         nursery.start_soon(stack.enter_async_context, closed)
                 if keyed := [radio.name for radio in self._radios if radio.left_keyed]:
                     log.error("not suspending: %s may still be transmitting", " and ".join(keyed))
-                else:
-                    self._suspend()
+                elif (number := self._asked_by) is not None:
+                    self._suspend(number)
                 self._asked = trio.Event()
 
-    def _suspend(self) -> None:
+    def _suspend(self, number: int) -> None:
         """Returns when the process is continued."""
         if sys.platform != "win32":
-            number = self._asked_by
             # Raised while blocked: if the log's thread suspends us first, `fg` discards this one.
             signal.pthread_sigmask(signal.SIG_BLOCK, [number])
             signal.raise_signal(number)

@@ -65,6 +65,20 @@ def test_a_radio_that_cannot_be_unkeyed_prevents_suspending_and_gives_status_1()
         assert "could not be unkeyed" in s.server.log
 
 
+def test_being_continued_during_the_unkey_calls_the_suspension_off():
+    with station("cat", process_group=0) as s, s.keyed() as owner:
+        s.radio.wire.faults.silent = True
+        s.server.process.send_signal(signal.SIGTSTP)
+        s.server.wait_for_log("rigserve is being suspended")
+        resume(s)
+        s.radio.wire.faults.silent = False
+        try:
+            eventually(lambda: not s.radio.transmitting)
+            eventually(lambda: owner.ask("T 1") == OK)
+        finally:
+            resume(s)
+
+
 def test_a_key_that_waited_through_a_stall_is_never_sent(s):
     with s.server.connect() as client:
         wait_online(client)
