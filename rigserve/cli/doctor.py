@@ -23,7 +23,7 @@ from rigserve.station.transmit.marker import KeyedMarker
 from rigserve_backends import items, queries
 from rigserve_backends.examination.examiner import ITEMS, Examiner
 from rigserve_backends.examination.recorder import WITHHELD
-from rigserve_backends.examination.recording import Recording, Step, dumps
+from rigserve_backends.examination.recording import HAMLIB, SHACK, Recording, Step, dumps
 from rigserve_backends.link.link import Link
 from rigserve_backends.model import Options
 from rigserve_backends.radios.netrigctl.models import NET
@@ -71,13 +71,15 @@ def main(argv: Sequence[str]) -> int:
             trio.run(visit.run_until_signal)
         finally:
             failures.disabled = False
+    makes_a_test = any(recording.driver != SHACK for recording in visit.recordings)
     if arguments.save:
         save(arguments.save, dumps(visit.recordings))
-        _say(
-            f"The exchange is in {arguments.save}, without any password. Please attach it to an "
-            "issue in rigserve's tracker, even if all went well: it becomes a test for your model."
+        plea = (
+            " Please attach it to an issue in rigserve's tracker, even if all went well: it "
+            "becomes a test for your model."
         )
-    elif visit.status != INTERRUPTED:
+        _say(f"The exchange is in {arguments.save}, without any password.{plea * makes_a_test}")
+    elif makes_a_test and visit.status != INTERRUPTED:
         _say("To report what you found, run this again with `--save radio.txt` added.")
     return visit.status
 
@@ -144,6 +146,8 @@ class Visit:
                 await examiner.run(finder, radio.mirror.go_online)
             finally:
                 recording.speed = None if config.hamlib else _speed(config, radio.link)
+                if radio.driver.shack is not None:
+                    recording.driver = SHACK
                 radio.mirror.stop()
                 jobs.cancel()
         for paragraph in advise(config, examiner, recording.speed):
@@ -190,7 +194,8 @@ def _recording_of(config: RadioConfig, steps: list[Step]) -> Recording:
         if key in model.conf_keys
     }
     timing = config.options.timing
-    return Recording(config.model.title, __version__, model.name, None, timing, conf, steps)
+    driver = HAMLIB if config.hamlib else model.name
+    return Recording(config.model.title, __version__, driver, None, timing, conf, steps)
 
 
 def _speed(config: RadioConfig, link: Link) -> int:

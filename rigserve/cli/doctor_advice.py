@@ -42,6 +42,12 @@ def advise(config: RadioConfig, examiner: Examiner, speed: int | None) -> Iterat
             "Every answer was understood. Compare the values above with the front panel, since "
             "only you can see whether they are right. Then start rigserve with the same flags."
         )
+    if examiner.driver.shack is not None:
+        yield (
+            "These readings came from the rigserve at the shack, so they show that the link works. "
+            "To examine the radio itself and its antennas, or to report on them, stop that "
+            "rigserve and run the doctor there."
+        )
     if any(step.name == STOP and step.failed for step in examiner.steps):
         yield (
             "The doctor could not finish tidying up. The display may show another meter, and "
@@ -61,7 +67,8 @@ def _unreached(config: RadioConfig, error: RigError) -> Iterator[str]:
             "again. If it is a rigserve, press Ctrl-C in its window, or stop its service."
         )
     elif isinstance(error, PortDenied | ConfigError):
-        yield "Put that right, and run the doctor again. `rigserve ports` lists the serial ports."
+        ports = " `rigserve ports` lists the serial ports." if is_local else ""
+        yield f"Put that right, and run the doctor again.{ports}"
     elif not is_local and (
         isinstance(error, LinkDown) or config.model.attachment is Attachment.NETWORK
     ):

@@ -10,7 +10,7 @@ import anyio
 
 from .. import items
 from ..driver import Driver
-from ..errors import LinkDown, NoAnswer, QueryFailed, Rejected, RigError
+from ..errors import LinkDown, NoAnswer, NotAvailable, QueryFailed, Rejected, RigError
 from ..items import LEVEL, READ_CHANNEL, AnyItem, Item
 from ..link.link import Link
 from ..vocabulary import Level
@@ -178,7 +178,12 @@ class Examiner:
                 step.skipped = "it might change the display"
                 return
             self._meter_moved = True
-        value = await read()
+        try:
+            value = await read()
+        except NotAvailable as error:
+            if driver.shack is None or isinstance(error, QueryFailed):
+                raise
+            value = None  # which is how a shack passes on that its driver gave no value
         if item is _SHOWN_METER:
             self._meter_found = driver.state.get(_SHOWN_METER)
         if value is None:

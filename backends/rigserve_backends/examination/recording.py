@@ -18,6 +18,8 @@ START, STOP = "start", "stop"
 """The names of the steps that read no item."""
 
 _TITLE = "rigserve recording, format"
+HAMLIB, SHACK = "hamlib", "shack"
+"""The drivers that are no model's name: for a private rigctld, and for a linked rigserve."""
 _END = "end of recording"
 _PLAIN = ";:=?+,/()@!$\\"
 _WIDTH = 60

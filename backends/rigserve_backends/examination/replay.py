@@ -13,10 +13,12 @@ from ..catalogue import find_model
 from ..errors import ConfigError
 from ..link.link import Link
 from ..link.port import Port
-from ..model import Options
+from ..model import Model, Options
+from ..radios.netrigctl.models import NET
+from ..radios.netrigctl.private import PrivateDriver
 from .examiner import Examiner
 from .recorder import is_unfinished, without_password
-from .recording import START, STOP, Exchange, Recording, Step
+from .recording import HAMLIB, SHACK, START, STOP, Exchange, Recording, Step
 
 _Pieces = list[tuple[float, bytes]]
 
@@ -28,7 +30,7 @@ async def replay(recording: Recording) -> list[str]:
     """
     if not any(step.exchanges for step in recording.steps):
         raise ConfigError(f"nothing was sent to {recording.radio}, so there is nothing to replay")
-    model = find_model(recording.driver)
+    model = _model_of(recording)
     port = _RecordedPort(recording.steps, lambda: examiner.recorder.step.name)
     link = Link("the recording", port.open, byte_time=model.serial_at(recording.speed).byte_time)
     timing = replace(recording.timing or model.timing, longest_reply=model.timing.longest_reply)
@@ -56,6 +58,17 @@ async def replay(recording: Recording) -> list[str]:
     if differences and port.unknown:
         differences.append(f"the recording has no answer to {sorted(port.unknown)}")
     return differences
+
+
+def _model_of(recording: Recording) -> Model:
+    if recording.driver == SHACK:
+        raise ConfigError(
+            "this is the talk between two rigserves, which cannot be replayed; "
+            "the doctor must be run at the shack"
+        )
+    if recording.driver == HAMLIB:
+        return replace(NET, create=PrivateDriver)
+    return find_model(recording.driver)
 
 
 def _gist(step: Step | None) -> tuple[str, bool] | None:
