@@ -119,6 +119,19 @@ async def test_morse_raw_commands_and_channels(autojump_clock):
         assert [over.reason for over in radio.transmissions] == ["it was sent to its end"]
 
 
+async def test_morse_that_is_stopped_is_not_listed_as_sent_to_its_end(autojump_clock):
+    async with remote(build_rig("ts590sg")) as both:
+        radio, client = both.radio, Client("program", "test")
+        await radio.set_mode(client, Mode.CW)
+        await radio.send_morse(client, "CQ CQ CQ DE N0CALL N0CALL")
+        await trio.sleep(1)
+        await radio.stop_morse(client)
+        await trio.sleep(2)
+        assert not both.on_air
+        for end in (both.rig.radio, radio):
+            assert [over.reason for over in end.transmissions] == ["a program stopped it"]
+
+
 async def test_the_shack_knows_which_program_at_home_is_transmitting(autojump_clock):
     async with remote() as both:
         _, client = both.home.connect(), both.home.connect()

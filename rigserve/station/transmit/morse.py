@@ -72,7 +72,7 @@ class MorseSender:
         self._require_morse()
         keyed = self._transmitter.keyed
         if keyed is not None:
-            keyed.dequeue_morse()
+            keyed.drop_morse()
         if STOP_MORSE in self._driver.actions:
             async with self._mirror.turn(Priority.UNKEY):
                 await self._driver.perform(STOP_MORSE, None)

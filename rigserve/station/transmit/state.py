@@ -86,6 +86,8 @@ class Keyed:
         """Before this time, a radio found receiving is only between two sounds."""
         self.morse = ""
         """Text not yet handed to the radio."""
+        self.cut_short = False
+        """A client stopped the latest Morse before its end."""
         self.ends_with_morse = False
         """A client has left, so its PTT, if that is down, is released once the Morse is sent."""
 
@@ -111,7 +113,11 @@ class Keyed:
         self.lasts_until = max(self.lasts_until, until)
 
     def queue_morse(self, text: str) -> None:
-        self.morse += text
+        self.morse, self.cut_short = self.morse + text, False
+
+    def drop_morse(self) -> None:
+        self.cut_short |= self.sounding
+        self.dequeue_morse()
 
     def dequeue_morse(self, characters: int | None = None) -> None:
         """Take that many characters off the queue, or all of them."""

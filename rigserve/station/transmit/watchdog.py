@@ -100,4 +100,6 @@ class TxWatchdog:
             if self._may_have_ended(keyed) and keyed.ptt_down:
                 self._guard.end("the radio went back to receive by itself")
             elif self._may_have_ended(keyed):
-                self._transmitter.finish("it was sent to its end")
+                self._transmitter.finish(
+                    "a program stopped it" if keyed.cut_short else "it was sent to its end"
+                )
