@@ -31,7 +31,6 @@ def assert_one_line(done, status, message):
     [
         ("-V", f"rigserve {rigserve.__version__}"),
         ("-h", "--tx-timeout SECONDS"),
-        ("-l", "2010  ts870s"),
         ("-m 2010 -u", "Caps dump for model: 2010"),
         ("-m 2 -u", "Caps dump for model: 2"),
         ("-m trx4s -C retry=7 -L", "retry=7"),
@@ -42,6 +41,12 @@ def test_flags_that_print_and_exit(flags, shown):
     done = run_rigserve(*flags.split())
     assert (done.returncode, done.stderr) == (0, "")
     assert shown in done.stdout
+
+
+def test_the_list_needs_no_hamlib(tmp_path):
+    done = run_rigserve("-l", "--hamlib", tmp_path)
+    assert_one_line(done, 0, "every other radio needs Hamlib")
+    assert "2010  ts870s" in done.stdout
 
 
 def test_an_unknown_model():

@@ -40,6 +40,18 @@ def test_the_footprint_is_current():
     assert_current("performance.md", "footprint", f"{machine}\n\n## Without load\n\n{text}")
 
 
+def test_the_remote_figures_are_current():
+    cases = {case: found for case, found in CASES.items() if case.startswith("Remote, ")}
+    measures = next(iter(cases.values()))
+
+    def cell(row):
+        return row.rigserve if row.rigctld == "-" else f"{row.rigserve} (rigctld: {row.rigctld})"
+
+    rows = [(measure, *(cell(found[measure]) for found in cases.values())) for measure in measures]
+    heads = ("Measure", *(case.removeprefix("Remote, ") for case in cases))
+    assert_current("performance.md", "remote", table(heads, rows))
+
+
 def test_a_run_replaces_its_own_cases_and_reaches_the_chart(tmp_path):
     path = tmp_path / "figures.csv"
     figures.save(figures.load(), path)
