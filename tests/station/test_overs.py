@@ -225,6 +225,14 @@ async def test_no_band_change_under_power(autojump_clock, model, key, command):
         )
 
 
+@pytest.mark.parametrize(("frequency", "asks"), [(14_350_000, False), (14_350_010, True)])
+async def test_only_leaving_the_band_costs_a_look_at_the_ptt(autojump_clock, frequency, asks):
+    async with two_programs() as (r, _, b):
+        r.wire.traffic.clear()
+        assert await b.ask(f"F {frequency}") == OK
+        assert (b"IF;" in r.wire.sent().partition(b"FA0")[0]) == asks
+
+
 async def test_a_band_change_waits_out_the_hang_time_of_a_vox(autojump_clock):
     async with two_programs() as (r, _, b):
         await by_microphone(r)

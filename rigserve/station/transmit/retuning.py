@@ -28,6 +28,7 @@ from rigserve_backends.items import (
     Item,
 )
 from rigserve_backends.link.priority import Priority
+from rigserve_backends.specs import AMATEUR_HF
 from rigserve_backends.vocabulary import Func, Level, Parm
 
 from ..clients import Client, DisconnectKind
@@ -143,10 +144,8 @@ class RetuneRules:
     async def _look(self, changes: Sequence[Change]) -> None:
         """Read what the verdict depends on. A radio that cannot tell is judged by what is known."""
         with contextlib.suppress(RigError):
-            here = self._tuning.tx_frequency
             if self._transmitter.keyed is None and any(
-                self._disturbs(key, value, here, BAND_CHANGE)
-                for key, value in filter(self._alters, changes)
+                self._needs_a_look(key, value) for key, value in filter(self._alters, changes)
             ):
                 await self._mirror.refresh(PTT)
             for key, _ in changes if self._transmitter.overs else ():
@@ -154,6 +153,19 @@ class RetuneRules:
                     await self._mirror.refresh(*_OFFSETS)
                 elif isinstance(key, Item) and (key is ANTENNA or key in _BLIND_RETUNES):
                     await self._mirror.refresh(key)  # no poll keeps these fresh
+
+    def _needs_a_look(self, key: AnyItem | AnyAction, value: Any) -> bool:
+        """Whether a change is worth asking first if the microphone was pressed since the last poll.
+
+        Asking doubles the time of a retune, and one within an HF band switches no relay.
+        """
+        here = self._tuning.tx_frequency
+        if not self._disturbs(key, value, here, BAND_CHANGE):
+            return False
+        if key not in FREQUENCIES or self._transmitter.overs or self._interlock.antennas:
+            return True
+        lower, upper = sorted((here or 0, value + self._tuning.lo_freq))
+        return not any(low <= lower and upper <= high for low, high in AMATEUR_HF)
 
     def _is_in_effect(self, change: Change) -> bool:
         key, value = change
