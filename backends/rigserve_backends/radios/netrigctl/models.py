@@ -23,7 +23,7 @@ NET = Model(
     ),
     doubts=(
         "If the network stalls during an over, a rigserve at the far end unkeys by itself, but a "
-        "rigctld or the first release of rigserve stays keyed. A far end that takes over 3 s to "
+        "rigctld or rigserve 0.1 stays keyed. A far end that takes over 3 s to "
         "tell the frequency counts as offline. Where Hamlib must switch VFOs to read the split "
         "frequency, that is read only when a program turns split on, and before a key that a "
         "transmit range or an antenna depends on. This model has been run against rigctld 4.5.4 "
