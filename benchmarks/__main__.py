@@ -34,7 +34,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="python -m benchmarks",
         description="Measure rigctld and rigserve in turn on the same simulated radios. "
-        "All of it takes about seventeen minutes, and wants a quiet machine.",
+        "All of it takes about fifteen minutes, and wants a quiet machine.",
     )
     parser.add_argument("--part", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--radio", nargs="+", choices=RADIOS, default=list(RADIOS))
