@@ -101,9 +101,8 @@ class _InputBuffer:
         return self._parser.backlog
 
     def holds_goodbye(self) -> bool:
-        return any(
-            _runs(request, connection_handlers.leave) for request in self._parser.lookahead()
-        )
+        waiting = self._parser.lookahead() if self.backlog else ()  # every key asks this first
+        return any(_runs(request, connection_handlers.leave) for request in waiting)
 
     async def wait_for_unkey(self) -> None:
         lookahead = self._parser.lookahead()

@@ -3,6 +3,7 @@
 import contextlib
 import logging
 
+import anyio
 import trio
 
 from rigserve_backends.errors import LinkDown, NoAnswer, Rejected, RigError
@@ -26,7 +27,7 @@ class Unkeyer:
     """Sends the unkey that is due, again and again until the radio confirms it."""
 
     def __init__(self, mirror: Mirror, transmitter: Transmitter, line: PttLine | None) -> None:
-        self.keying = trio.Lock()
+        self.keying = anyio.Lock(fast_acquire=True)  # trio's would let every other task run first
         """Held while a key or an unkey is on its way, so that neither overtakes the other."""
         self._mirror = mirror
         self._driver = mirror.driver

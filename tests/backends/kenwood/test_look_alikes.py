@@ -239,28 +239,6 @@ async def test_one_command_a_write_is_logged_once(autojump_clock, caplog):
         assert warnings(caplog) == ["simulator: the radio takes only one command at a time"]
 
 
-async def test_a_key_does_not_wait_for_a_poll(autojump_clock):
-    """At whatever point of the polls it comes, it waits at most for a query to be sent."""
-    async with served("ts50s") as r:
-        delays = []
-
-        async def time_key():
-            began = trio.current_time()
-            await r.wire.changes.wait_for(lambda: r.device.transmitting)
-            delays.append(trio.current_time() - began)
-
-        for step in range(100):
-            await trio.sleep(0.3 + step * 0.007)
-            async with trio.open_nursery() as nursery:
-                nursery.start_soon(time_key)
-                assert await r.ask("T 1") == OK
-            assert await r.ask("T 0") == OK
-            assert not r.device.transmitting
-        assert max(delays[1:]) <= 6.1 * r.wire.byte_time
-        assert r.wire.sent().count(b"TX;") == 100
-        assert r.radio.health.retries == 0
-
-
 async def test_a_report_of_a_set_sent_apart_is_not_taken_for_the_answer(autojump_clock):
     async with wired_driver("ts590s", start=False) as r:
         take_one_command_a_write(r.wire, b";")

@@ -51,6 +51,8 @@ _DIAL_CHECK = 0.23
 class KenwoodDriver(Driver):
     """Drives any radio of the family, offering what its `Profile` says it has."""
 
+    keys_during_polls = True
+
     def __init__(
         self, label: str, family: Mapping[str, Profile], link: Link, options: Options
     ) -> None:
@@ -180,7 +182,6 @@ class KenwoodDriver(Driver):
             ages[DIAL] = _DIAL_CHECK
         for table in (MODE, FREQ, WIDTH):
             ages |= {table[vfo]: rest for vfo in self._vfos}
-        self.keys_during_polls = not reported
         self.polls.clear()
         self.polls.update({item: age for item, age in ages.items() if item in self.getters})
 

@@ -94,8 +94,7 @@ class Transmitter:
         protocol = self._protocol
         maybe_keyed = self._keyed_unseen
         refusal: type[Rejected] = KeyRefused
-        overtakes = self._tracker.sees_keying and not self._tracker.reported
-        if overtakes and await protocol.send_ahead(command):
+        if self._tracker.sees_keying and await protocol.send_ahead(command):
             with contextlib.suppress(NoAnswer, Garbled, Rejected):
                 await protocol.insist("", *self._tracker.status, retries=0)
                 if self._tracker.transmitting:
