@@ -19,7 +19,8 @@ test-usb: .venv/.dev
 # A session on a COM port, and then the whole of tests/, on Windows' Python under Wine.
 test-windows: .venv/.dev
 	RIGSERVE_WINDOWS_BED=1 $(BIN)/pytest tests/windows
-	$(BIN)/python -m tests.windows.bed -m pytest -p tests.windows.cannot_run $(or $(ARGS),tests)
+	$(BIN)/python -m tests.windows.bed -m pytest -n 3 --dist loadgroup \
+		-p tests.windows.cannot_run $(or $(ARGS),tests)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
