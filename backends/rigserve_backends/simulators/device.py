@@ -28,7 +28,12 @@ class Device(ABC):
 
     def switch_power(self, on: bool) -> None:
         """Cut or restore the supply. Without it the device hears and says nothing."""
-        self.powered = on
+        was_off, self.powered = not self.powered, on
+        if on and was_off:
+            self._restart()
+
+    def _restart(self) -> None:  # noqa: B027
+        """What the device does as its supply returns."""
 
     def refuses(self) -> bool:
         """Use up one of `refusals`, if any is left."""

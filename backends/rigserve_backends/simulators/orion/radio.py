@@ -68,12 +68,6 @@ class Orion(SimulatedRadio):
         keyed = self.command_keyed or self.microphone_keyed or self.line_keyed
         return self.powered and (keyed or by_itself)
 
-    def switch_power(self, on: bool) -> None:
-        restarting = on and not self.powered
-        super().switch_power(on)
-        if restarting:
-            self._restart()
-
     def _restart(self) -> None:
         self.command_keyed, self._heard = False, b""
         self._sending_until = self._tuning_until = -math.inf

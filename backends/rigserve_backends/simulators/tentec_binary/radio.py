@@ -51,12 +51,6 @@ class BinaryTenTec(SimulatedRadio):
     def transmitting(self) -> bool:
         return self.powered and (self.command_keyed or self.microphone_keyed or self.line_keyed)
 
-    def switch_power(self, on: bool) -> None:
-        restarting = on and not self.powered
-        super().switch_power(on)
-        if restarting:
-            self._restart()
-
     def _restart(self) -> None:
         self.command_keyed, self._heard = False, b""
         self.emit(b"\r\r  RADIO START\r")
