@@ -6,9 +6,9 @@ import pytest
 import trio
 
 from rigserve_backends.errors import KeyRefused, QueryFailed
-from rigserve_backends.items import ANTENNA, FREQ, FUNC, MODE, PTT, RAW, XIT
+from rigserve_backends.items import ANTENNA, FREQ, FUNC, MODE, OFFSET, PTT, RAW, SHIFT, XIT
 from rigserve_backends.link.port import ModemLine
-from rigserve_backends.vocabulary import Func, Mode, Ptt, Vfo
+from rigserve_backends.vocabulary import Func, Mode, Ptt, Shift, Vfo
 from tests.support.rigctld import OK, serving
 from tests.support.station import build_rig, rig
 from tests.support.steppir import shack
@@ -16,6 +16,7 @@ from tests.support.steppir import shack
 A = FREQ[Vfo.A]
 REFUSED = "RPRT -9\n"
 AT_ONCE = 0.3
+TEN_METRES = ((28_000_000, 29_700_000),)
 
 
 @contextlib.asynccontextmanager
@@ -377,6 +378,47 @@ async def test_xit_that_is_switched_off_does_not(autojump_clock):
         assert [await a.ask("T 1"), await a.ask("T 0")] == [OK, OK]
         r.device.operate(FUNC[Func.XIT], True)
         assert await a.ask("T 1") == REFUSED
+
+
+@pytest.mark.parametrize(
+    ("mode", "shift", "reply"),
+    [
+        ("FM", Shift.PLUS, REFUSED),
+        ("FM", Shift.MINUS, OK),
+        ("FM", Shift.NONE, OK),
+        ("USB", Shift.PLUS, OK),
+    ],
+)
+async def test_a_repeater_shift_set_at_the_panel_counts_against_the_ranges(
+    autojump_clock, mode, shift, reply
+):
+    async with two_programs("net", 29_680_000, tx_ranges=TEN_METRES) as (r, a, _):
+        assert await a.ask(f"M {mode} 0") == OK
+        r.device.operate(OFFSET, 100_000)
+        r.device.operate(SHIFT, shift)
+        assert await a.ask("T 1") == reply
+        assert r.device.transmitting == (reply == OK)
+        if reply == REFUSED:
+            assert "repeater shift, 29.780000 MHz is outside" in r.radio.last_refusal.reason
+
+
+async def test_an_over_is_not_tuned_to_where_its_shift_is_out_of_range(autojump_clock):
+    async with two_programs("net", 29_520_000, tx_ranges=TEN_METRES) as (_, a, _):
+        for command in ("M FM 0", "O 100000", "R +", "T 1", "F 29590000"):
+            assert await a.ask(command) == OK
+        assert await a.ask("F 29610000") == REFUSED
+
+
+@pytest.mark.parametrize(("item", "reply"), [(OFFSET, REFUSED), (SHIFT, OK)], ids=str)
+async def test_only_a_shift_known_to_be_on_needs_its_offset(autojump_clock, item, reply):
+    async def fail():
+        raise QueryFailed("no answer")
+
+    async with two_programs("net", 29_520_000, tx_ranges=TEN_METRES) as (r, a, _):
+        assert await a.ask("M FM 0") == OK
+        r.device.operate(SHIFT, Shift.PLUS)
+        r.radio.driver.getters[item] = fail
+        assert await a.ask("T 1") == reply
 
 
 @pytest.mark.parametrize("limit", ["ranges", "antenna"])

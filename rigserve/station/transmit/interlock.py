@@ -5,8 +5,8 @@ import contextlib
 import trio
 
 from rigserve_backends.errors import QueryFailed, Rejected, RigError
-from rigserve_backends.items import FUNC, SPLIT, VFO, XIT
-from rigserve_backends.vocabulary import Func
+from rigserve_backends.items import FUNC, OFFSET, SHIFT, SPLIT, VFO, XIT
+from rigserve_backends.vocabulary import Func, Mode, Shift
 
 from ..antenna_contract import Antenna
 from ..mirror import Mirror
@@ -14,6 +14,13 @@ from ..tuning import TuningView
 
 BAND_CHANGE = 100_000
 """Hertz beyond which a retune counts as a change of band."""
+
+_REPEATER_MODES = frozenset(
+    [
+        *(Mode.FM, Mode.FMN, Mode.PKTFM, Mode.PKTFMN, Mode.DSTAR, Mode.C4FM),
+        *(Mode.P25, Mode.DPMR, Mode.NXDN_N, Mode.NXDN_VN, Mode.DCR),
+    ]
+)
 
 
 class TxInterlock:
@@ -41,6 +48,11 @@ class TxInterlock:
                     await self._mirror.refresh(FUNC[Func.XIT], since=now)
                     if self._mirror.state.get(FUNC[Func.XIT]) is not False:
                         await self._mirror.refresh(XIT, since=now)
+            if self._ranges and self._in_repeater_mode:
+                with contextlib.suppress(RigError):
+                    await self._mirror.refresh(SHIFT, since=now)
+                    if self._shift is not Shift.NONE:
+                        await self._mirror.refresh(OFFSET, since=now)
 
     @property
     def antenna_moves(self) -> bool:
@@ -86,11 +98,35 @@ class TxInterlock:
             return
         if frequency is None:
             raise Rejected("the transmit frequency is not known, so --tx-ranges cannot be met")
-        if not any(low <= frequency <= high for low, high in self._ranges):
+        if not self._in_range(frequency):
             raise Rejected(f"{frequency / 1e6:.6f} MHz is outside --tx-ranges")
-        reach = self._unknown_xit_reach
-        if not any(low + reach <= frequency <= high - reach for low, high in self._ranges):
+        if not self._in_range(frequency, margin=self._unknown_xit_reach):
             raise Rejected("the radio does not tell its XIT, which could reach outside --tx-ranges")
+        if self._shift is not Shift.NONE:
+            self._check_shifted(frequency)
+
+    def _check_shifted(self, frequency: int) -> None:
+        offset = self._mirror.state.get(OFFSET)
+        if offset is None or OFFSET in self._mirror.state.unreadable:
+            raise Rejected("the repeater offset is not known, so --tx-ranges cannot be met")
+        frequency += offset if self._shift is Shift.PLUS else -offset
+        if not self._in_range(frequency):
+            raise Rejected(
+                f"with the repeater shift, {frequency / 1e6:.6f} MHz is outside --tx-ranges"
+            )
+
+    def _in_range(self, frequency: int, margin: int = 0) -> bool:
+        return any(low + margin <= frequency <= high - margin for low, high in self._ranges)
+
+    @property
+    def _in_repeater_mode(self) -> bool:
+        """In other modes most radios ignore their shift, and some refuse to tell it."""
+        return self._tuning.mode(self._tuning.split.tx) in _REPEATER_MODES
+
+    @property
+    def _shift(self) -> Shift:
+        shift = self._mirror.state.get(SHIFT) if self._in_repeater_mode else None
+        return shift or Shift.NONE
 
     @property
     def _unknown_xit_reach(self) -> int:
