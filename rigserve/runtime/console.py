@@ -33,7 +33,7 @@ def stopping_with_console(stop: Callable[[], None]) -> Iterator[None]:
 
     if sys.platform == "win32":
         _handle_console_events(stop_and_wait)
-        threading.Thread(target=_handle_end_of_session, args=[stop_and_wait], daemon=True).start()
+        _handle_end_of_session(stop_and_wait)
     try:
         yield
     finally:
@@ -59,7 +59,21 @@ if sys.platform == "win32":
     def _handle_end_of_session(stop_and_wait: Callable[[], None]) -> None:
         """Keep a hidden window: a process that has loaded user32.dll, as Python does with ctypes,
         is told of a logoff or a shutdown only through its windows."""
-        user32 = ctypes.WinDLL("user32")
+        made = threading.Event()
+
+        def keep_window() -> None:
+            user32, message = ctypes.WinDLL("user32"), wintypes.MSG()
+            try:
+                has_window = _make_window(user32, stop_and_wait)
+            finally:
+                made.set()
+            while has_window and user32.GetMessageW(ctypes.byref(message), None, 0, 0) > 0:
+                user32.DispatchMessageW(ctypes.byref(message))
+
+        threading.Thread(target=keep_window, daemon=True).start()
+        made.wait()  # or a key could come first, and a logoff leave the radio on the air
+
+    def _make_window(user32: ctypes.WinDLL, stop_and_wait: Callable[[], None]) -> bool:
         pointer, word = wintypes.LPVOID, wintypes.LPARAM
         signature = ctypes.WINFUNCTYPE(word, wintypes.HWND, wintypes.UINT, wintypes.WPARAM, word)
         usual = signature(("DefWindowProcW", user32))
@@ -76,6 +90,4 @@ if sys.platform == "win32":
         wide = ctypes.sizeof(pointer) == 8
         set_field = user32.SetWindowLongPtrW if wide else user32.SetWindowLongW
         set_field(wintypes.HWND(window), -4, procedure)  # GWLP_WNDPROC
-        message = wintypes.MSG()
-        while window and user32.GetMessageW(ctypes.byref(message), None, 0, 0) > 0:
-            user32.DispatchMessageW(ctypes.byref(message))
+        return bool(window)
