@@ -70,9 +70,10 @@ class Shack:
         found = re.findall(r"RPRT (-\d+)", "\n".join(replies))
         reasons = re.findall(r"rigctld client \S+ (\w+ failed.*)", log)
         assert set(map(int, found)) == set(errors), f"error replies {found}: {reasons}"
-        connections = len(re.findall(r"rigctld client \S+ connected", log))
-        theirs = connections - self._own_connections
-        assert theirs == programs, f"{theirs} connections"
+        peers = re.findall(r"rigctld client (\S+) connected", log)
+        theirs = len(peers) - self._own_connections
+        said = {peer: re.findall(rf"{re.escape(peer)} < (.*)", log)[-3:] for peer in peers}
+        assert theirs == programs, f"{theirs} connections; the last words of each were {said}"
 
 
 @contextlib.contextmanager
