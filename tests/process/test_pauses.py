@@ -79,14 +79,18 @@ def test_being_continued_during_the_unkey_calls_the_suspension_off():
             resume(s)
 
 
-def test_a_key_that_waited_through_a_stall_is_never_sent(s):
-    with s.server.connect() as client:
+def test_a_key_that_waited_through_a_stall_is_never_sent():
+    # Its own server: for a moment after a stall, a new connection's first key is stale too.
+    with station("cat", process_group=0) as s, s.server.connect() as client:
         wait_online(client)
         suspend(s, signal.SIGSTOP)
-        client.send("T 1\n")
-        time.sleep(3)
-        resume(s)
+        try:
+            client.send("T 1\n")
+            time.sleep(3)
+        finally:
+            resume(s)
         assert client.line() == REFUSED
+        s.server.wait_for_log("rigserve was held up")
         assert b"TX" not in s.radio.sent()
         s.keyed(client)
 
