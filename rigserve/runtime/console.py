@@ -73,7 +73,7 @@ if sys.platform == "win32":
         threading.Thread(target=keep_window, daemon=True).start()
         made.wait()  # or a key could come first, and a logoff leave the radio on the air
 
-    def _make_window(user32: ctypes.WinDLL, stop_and_wait: Callable[[], None]) -> bool:
+    def _make_window(user32: ctypes.CDLL, stop_and_wait: Callable[[], None]) -> bool:
         pointer, word = wintypes.LPVOID, wintypes.LPARAM
         signature = ctypes.WINFUNCTYPE(word, wintypes.HWND, wintypes.UINT, wintypes.WPARAM, word)
         usual = signature(("DefWindowProcW", user32))
