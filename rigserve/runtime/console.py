@@ -5,6 +5,7 @@ as the handler returns, or after 5 s.
 """
 
 import contextlib
+import logging
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -19,6 +20,8 @@ _WM_ENDSESSION = 0x16
 
 _callbacks: list[object] = []
 """Windows may be inside one as the process ends, so they are never freed."""
+
+log = logging.getLogger(__name__)
 
 
 @contextlib.contextmanager
@@ -65,6 +68,11 @@ if sys.platform == "win32":
             user32, message = ctypes.WinDLL("user32"), wintypes.MSG()
             try:
                 has_window = _make_window(user32, stop_and_wait)
+                if not has_window:
+                    log.warning(
+                        "Windows refused rigserve a hidden window, so a logoff or a shutdown "
+                        "may not unkey the radio; stop rigserve first"
+                    )
             finally:
                 made.set()
             while has_window and user32.GetMessageW(ctypes.byref(message), None, 0, 0) > 0:
