@@ -57,13 +57,10 @@ def prepare():
         _build_random_bytes()
     _install_requirements()
     shutil.copy(Path(__file__).with_name("wine_gaps.py"), PYTHON / "Lib/sitecustomize.py")
-    # Started apart, or it would hold the first program's pipes open and write into them.
-    (HOME / "wine").mkdir(exist_ok=True)
-    _quietly("wineserver", "--persistent=20")
     if not (HOME / "wine/system.reg").exists():
-        _quietly("wine", "wineboot", "--init").check_returncode()
-        without_a_display = (r"HKCU\Software\Wine\Drivers", "/v", "Graphics", "/d", "null", "/f")
-        _quietly("wine", "reg", "add", *without_a_display).check_returncode()
+        _set_up_wine()
+    # Started apart, or it would hold the first program's pipes open and write into them.
+    _quietly("wineserver", "--persistent=20")
 
 
 def plug_in(com_port, device):
@@ -76,6 +73,15 @@ def plug_in(com_port, device):
 def _quietly(*command):
     nowhere = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
     return subprocess.run(command, env=os.environ | ENVIRONMENT, **nowhere)
+
+
+def _set_up_wine():
+    (HOME / "wine").mkdir(exist_ok=True)
+    _quietly("wine", "wineboot", "--init").check_returncode()
+    without_a_display = (r"HKCU\Software\Wine\Drivers", "/v", "Graphics", "/d", "null", "/f")
+    _quietly("wine", "reg", "add", *without_a_display).check_returncode()
+    # That setting counts from Wine's next start. Until then, no program can make a window.
+    _quietly("wineserver", "--wait").check_returncode()
 
 
 def _install_python():
