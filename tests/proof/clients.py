@@ -30,6 +30,8 @@ class Order:
     result: object = None
     follows_refusal: bool = False
     """An unkey that may be only the other half of a refused key, and so be passed over."""
+    stalled_for: float = 0.0
+    """Seconds since it started for which rigserve was not running."""
 
 
 class PipelinedClient:
@@ -87,10 +89,15 @@ class PipelinedClient:
             judge.answered(order)
         self._start_next()
 
+    def note_stall(self, seconds):
+        if self.pending:
+            self.pending[0].stalled_for += seconds
+
     def check_patience(self):
         if self.pending and self.client.ending != "reset":
             order = self.pending[0]
-            if self.client.hung_up or trio.current_time() - order.started > MAX_REPLY:
+            waited = trio.current_time() - order.started - order.stalled_for
+            if self.client.hung_up or waited > MAX_REPLY:
                 self._complain(f"no reply to {order.text!r}")
 
     async def listen(self):

@@ -8,6 +8,7 @@ from rigserve.station.remote import guest
 from rigserve.station.transmit.guard import TransmitGuard
 from rigserve.station.transmit.retuning import RetuneRules
 from rigserve.station.transmit.transmitter import Transmitter
+from rigserve_backends.link.link import Link
 from rigserve_backends.remote import connection
 from rigserve_backends.vocabulary import Mode
 from tests.proof.test_state_machine import SETUPS, Station
@@ -80,6 +81,12 @@ BREAKS = {
         "calibrate_at_the_antennas_panel",
         {"slot": 0},
         "motors run",
+    ),
+    "the antenna gets no pause between commands": (
+        [(Link, "keep_quiet", nothing)],
+        "tune_and_key",
+        {"slot": 0, "band": 21_200_000, "spoilt": 0},
+        "overran",
     ),
 }
 

@@ -419,7 +419,6 @@ class Station(RuleBasedStateMachine):
         if sound:
             self.nothing_is_amiss()
             assert not left_keyed
-            assert not self.world.tower.device.overruns
 
 
 @pytest.mark.hypothesis

@@ -53,6 +53,13 @@ class Cable(Changes):
         self.note_trouble()
         self._excused_until = trio.current_time() + CATCH_UP
 
+    def check_overruns(self):
+        """A stall stops the simulated wire too, so what was on it arrives just before the next."""
+        device = self.wire.devices[0]
+        if device.overruns and trio.current_time() > self._excused_until:
+            self._complain("a command overran the device's input")
+        device.overruns = 0
+
     def plug(self, plugged):
         self.note_trouble()
         self.plugged = plugged

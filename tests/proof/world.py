@@ -81,6 +81,7 @@ class World:
         self.values.look()
         self.air.look()
         self.signal.look()
+        self.tower_cable.check_overruns()
 
     async def _keep_looking(self):
         while True:
@@ -113,6 +114,8 @@ class World:
         """Let time pass with nothing running, as when the process is stopped."""
         trio.lowlevel.current_clock().jump(seconds)
         self.air.resume()
+        for talker in self.talkers:
+            talker.note_stall(seconds)
 
     def connect_unlicensed(self):
         """A rigctld client of which the judges hear nothing, so that no key of its is allowed."""
