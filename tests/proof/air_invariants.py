@@ -47,7 +47,6 @@ class Air:
         self._operated_at = self._calibrated_at = self._resumed_at = -math.inf
         self.overs = 0
         steppir.on_move = self._motors_start
-        cable.unanswered_requests.add(b"TX;")
 
     @property
     def keyed(self):

@@ -1,6 +1,7 @@
 """Each invariant objects when the rule behind it is taken out of rigserve, and not before."""
 
 import pytest
+import trio
 
 from rigserve.rigctld import server
 from rigserve.station.antenna.follower import Follower
@@ -11,7 +12,7 @@ from rigserve.station.transmit.transmitter import Transmitter
 from rigserve_backends.link.link import Link
 from rigserve_backends.remote import connection
 from rigserve_backends.vocabulary import Mode
-from tests.proof.test_state_machine import SETUPS, Station
+from tests.proof.test_state_machine import SETUPS, Station, answered
 
 
 def nothing(*args, **keywords):
@@ -108,3 +109,29 @@ def test_a_broken_rule_is_noticed(name, monkeypatch):
     for patch in patches:
         monkeypatch.setattr(*patch)
     assert complaint in complaints_after(step, arguments)
+
+
+def test_a_key_during_a_poll_is_no_complaint():
+    station = Station(SETUPS["reporting"], [])
+    world = station.world
+
+    async def key_during_a_poll():
+        await answered(station.talker(0).order("key"))  # the first shows that the radio tells
+        sent, judge = [], world.cable.append
+
+        def record(entry):
+            sent.append(entry.data)
+            judge(entry)
+
+        world.cable.append = record
+        while sent[-1:] != [b"IF;"]:
+            await trio.sleep(0.01)
+        poll = len(sent)
+        await answered(station.talker(0).order("key"))
+        return sent[poll]
+
+    try:
+        station.begin(mode=Mode.USB)
+        assert (station.stepper.do(key_during_a_poll), world.complaints) == (b"TX;", [])
+    finally:
+        station.stepper.stop()

@@ -11,6 +11,8 @@ MIN_TIMEOUT = 0.05
 CATCH_UP = 0.5
 ROUNDING = 1e-6
 COUNTED_FAULTS = ("lost_requests", "lost_replies", "garbled_replies", "truncated_replies")
+KENWOOD_KEY = b"TX;"
+"""It has no answer of its own, and may be sent while a poll's is awaited."""
 
 
 class Cable(Changes):
@@ -21,8 +23,6 @@ class Cable(Changes):
         self.wire = wire
         self.listeners = []
         self.plugged = True
-        self.unanswered_requests = set()
-        """Those that are sent without waiting for anything to come back."""
         self._guard = guard
         self._complain = complain
         self._request = self._after_key = None
@@ -78,6 +78,8 @@ class Cable(Changes):
 
     def append(self, entry):
         self.calm_for()
+        if entry.data == KENWOOD_KEY and self._answered_at is None:
+            return  # the next request must still wait for the poll
         if entry.direction == "to device":
             if self._request is not None and entry.time > self._excused_until:
                 self._judge(self._request, entry)
@@ -91,9 +93,7 @@ class Cable(Changes):
             ended = min(self._answered_at, sent + MIN_TIMEOUT)
         else:
             ended = sent + MIN_TIMEOUT
-        if before.data in self.unanswered_requests or before.data.startswith(
-            b"@A"
-        ):  # a SteppIR set
+        if before.data == KENWOOD_KEY or before.data.startswith(b"@A"):  # a SteppIR set
             ended = min(ended, sent)
         if request.time < ended - ROUNDING:
             self._complain(f"{request.data} was sent during the exchange of {before.data}")
