@@ -1,5 +1,7 @@
 """Each invariant objects when the rule behind it is taken out of rigserve, and not before."""
 
+from types import SimpleNamespace
+
 import pytest
 import trio
 
@@ -13,6 +15,8 @@ from rigserve_backends.link.link import Link
 from rigserve_backends.remote import connection
 from rigserve_backends.vocabulary import Mode
 from tests.proof.test_state_machine import SETUPS, Station, answered
+from tests.proof.wire_invariants import Cable
+from tests.support.station import build_rig
 
 
 def nothing(*args, **keywords):
@@ -135,3 +139,12 @@ def test_a_key_during_a_poll_is_no_complaint():
         assert (station.stepper.do(key_during_a_poll), world.complaints) == (b"TX;", [])
     finally:
         station.stepper.stop()
+
+
+@pytest.mark.parametrize("awaited", [b"FA00014200000;FA;", b"FR0;IF;", b"RX;IF;"])
+async def test_a_key_during_anything_but_a_poll_is_noticed(awaited):
+    complaints = []
+    cable = Cable(build_rig("ts870s").wire, 0, complaints.append)
+    for data in (awaited, b"TX;"):
+        cable.append(SimpleNamespace(time=0, direction="to device", data=data))
+    assert complaints == [f"b'TX;' was sent during the exchange of {awaited}"]

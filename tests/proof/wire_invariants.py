@@ -1,6 +1,7 @@
 """Judges the traffic on a simulated wire: one exchange at a time, and guard times kept."""
 
 import math
+import re
 
 import trio
 
@@ -13,6 +14,7 @@ ROUNDING = 1e-6
 COUNTED_FAULTS = ("lost_requests", "lost_replies", "garbled_replies", "truncated_replies")
 KENWOOD_KEY = b"TX;"
 """It has no answer of its own, and may be sent while a poll's is awaited."""
+KENWOOD_POLL = re.compile(rb"((?!RX|TX)[A-Z]{2};|SM0;)+")
 
 
 class Cable(Changes):
@@ -78,7 +80,7 @@ class Cable(Changes):
 
     def append(self, entry):
         self.calm_for()
-        if entry.data == KENWOOD_KEY and self._answered_at is None:
+        if entry.data == KENWOOD_KEY and self._awaits_a_poll():
             return  # the next request must still wait for the poll
         if entry.direction == "to device":
             if self._request is not None and entry.time > self._excused_until:
@@ -86,6 +88,10 @@ class Cable(Changes):
             self._request, self._answered_at = entry, None
         elif self._request and self._answered_at is None and entry.data != self._request.data:
             self._answered_at = entry.time
+
+    def _awaits_a_poll(self):
+        awaited = self._request and self._answered_at is None
+        return awaited and KENWOOD_POLL.fullmatch(self._request.data)
 
     def _judge(self, before, request):
         sent = before.time + len(before.data) * self.wire.byte_time
