@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import signal
 import socket
 import subprocess
 import tempfile
@@ -16,6 +17,12 @@ def free_port(kind=socket.SOCK_STREAM):
     with socket.socket(socket.AF_INET, kind) as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]
+
+
+def _end_group(leader):
+    """A WSJT-X that is terminated leaves its decoder running."""
+    with contextlib.suppress(ProcessLookupError):
+        os.killpg(leader, signal.SIGKILL)
 
 
 class Desktop(contextlib.ExitStack):
@@ -34,7 +41,9 @@ class Desktop(contextlib.ExitStack):
         return self
 
     def start(self, *command):
-        return self.enter_context(Program(*command, env=self.env, cwd=self.home))
+        program = Program(*command, env=self.env, cwd=self.home, process_group=0)
+        self.callback(_end_group, program.process.pid)
+        return self.enter_context(program)
 
     def write(self, name, text):
         path = self.home / name
