@@ -17,10 +17,12 @@ test-usb: .venv/.dev
 	RIGSERVE_USB_BED=1 $(BIN)/pytest tests/usb $(ARGS)
 
 # A session on a COM port, and then the whole of tests/, on Windows' Python under Wine.
+# Tests take four times as long there, so a hang is called later. On Windows a timeout shows only
+# as "worker crashed", so faulthandler prints where the test is just before.
 test-windows: .venv/.dev
 	RIGSERVE_WINDOWS_BED=1 $(BIN)/pytest tests/windows
 	$(BIN)/python -m tests.windows.bed -m pytest -n 3 --dist loadgroup \
-		-p tests.windows.cannot_run $(or $(ARGS),tests)
+		--timeout 600 -o faulthandler_timeout=590 -p tests.windows.cannot_run $(or $(ARGS),tests)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
