@@ -14,6 +14,7 @@ from rigserve.station.transmit.transmitter import Transmitter
 from rigserve_backends.link.link import Link
 from rigserve_backends.remote import connection
 from rigserve_backends.vocabulary import Mode
+from tests.proof.clients import MAX_REPLY
 from tests.proof.test_state_machine import SETUPS, Station, answered
 from tests.proof.wire_invariants import Cable
 from tests.support.station import build_rig
@@ -21,6 +22,10 @@ from tests.support.station import build_rig
 
 def nothing(*args, **keywords):
     pass
+
+
+async def never(*args):
+    await trio.sleep_forever()
 
 
 ONLY_ON_THE_AIR = property(lambda self: [self.state.over] if self.state.over else [])
@@ -93,6 +98,12 @@ BREAKS = {
         {"slot": 0, "band": 21_200_000, "spoilt": 0},
         "overran",
     ),
+    "a key is never answered": (
+        [(TransmitGuard, "key", never)],
+        "tune_and_key",
+        {"slot": 0, "band": 14_200_000, "spoilt": 0},
+        "no reply to",
+    ),
 }
 
 
@@ -113,6 +124,21 @@ def test_a_broken_rule_is_noticed(name, monkeypatch):
     for patch in patches:
         monkeypatch.setattr(*patch)
     assert complaint in complaints_after(step, arguments)
+
+
+def test_a_stall_excuses_a_late_reply_for_its_own_seconds_alone(monkeypatch):
+    monkeypatch.setattr(TransmitGuard, "key", never)
+    station = Station(SETUPS["reporting"], [])
+    try:
+        station.begin(mode=Mode.USB)
+        station.key(pause=0.6, slot=0)
+        station.stall(pause=0, seconds=13)
+        station.wait(pause=0, seconds=MAX_REPLY - 1)
+        assert station.world.complaints == []
+        station.wait(pause=0, seconds=1)
+        assert "no reply to" in station.world.complaints[0]
+    finally:
+        station.stepper.stop()
 
 
 def test_a_key_during_a_poll_is_no_complaint():
