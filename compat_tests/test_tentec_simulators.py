@@ -63,6 +63,6 @@ def test_eagle():
         items = (FREQ[A], MODE[A], WIDTH[A], LEVEL[Level.RFPOWER])
         assert [far.observe(item) for item in items] == [50_313_000, Mode.CW, 500, 0.5]
         assert rigctl(far, 16013, "s T 1 t") == ["1", "VFOB", "1"]
-        assert far.transmitting
+        far.wait_for(lambda: far.device.transmitting)  # that last 1 is from Hamlib's cache
         rigctl(far, 16013, "T 0")
         far.wait_for(lambda: not far.device.command_keyed)
