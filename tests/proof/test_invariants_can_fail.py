@@ -1,5 +1,6 @@
 """Each invariant objects when the rule behind it is taken out of rigserve, and not before."""
 
+import contextlib
 from types import SimpleNamespace
 
 import pytest
@@ -107,14 +108,20 @@ BREAKS = {
 }
 
 
-def complaints_after(step, arguments):
+@contextlib.contextmanager
+def running_station():
     station = Station(SETUPS["reporting"], [])
     try:
         station.begin(mode=Mode.USB)
-        getattr(station, step)(pause=1.5, **arguments)
-        return "\n".join(station.world.complaints)
+        yield station
     finally:
         station.stepper.stop()
+
+
+def complaints_after(step, arguments):
+    with running_station() as station:
+        getattr(station, step)(pause=1.5, **arguments)
+        return "\n".join(station.world.complaints)
 
 
 @pytest.mark.parametrize("name", BREAKS)
@@ -128,23 +135,16 @@ def test_a_broken_rule_is_noticed(name, monkeypatch):
 
 def test_a_stall_excuses_a_late_reply_for_its_own_seconds_alone(monkeypatch):
     monkeypatch.setattr(TransmitGuard, "key", never)
-    station = Station(SETUPS["reporting"], [])
-    try:
-        station.begin(mode=Mode.USB)
+    with running_station() as station:
         station.key(pause=0.6, slot=0)
         station.stall(pause=0, seconds=13)
         station.wait(pause=0, seconds=MAX_REPLY - 1)
         assert station.world.complaints == []
         station.wait(pause=0, seconds=1)
         assert "no reply to" in station.world.complaints[0]
-    finally:
-        station.stepper.stop()
 
 
 def test_a_key_during_a_poll_is_no_complaint():
-    station = Station(SETUPS["reporting"], [])
-    world = station.world
-
     async def key_during_a_poll():
         await answered(station.talker(0).order("key"))  # the first shows that the radio tells
         sent, judge = [], world.cable.append
@@ -160,11 +160,9 @@ def test_a_key_during_a_poll_is_no_complaint():
         await answered(station.talker(0).order("key"))
         return sent[poll]
 
-    try:
-        station.begin(mode=Mode.USB)
+    with running_station() as station:
+        world = station.world
         assert (station.stepper.do(key_during_a_poll), world.complaints) == (b"TX;", [])
-    finally:
-        station.stepper.stop()
 
 
 @pytest.mark.parametrize("awaited", [b"FA00014200000;FA;", b"FR0;IF;", b"RX;IF;"])
